@@ -1,0 +1,95 @@
+"""The `jsp` command, and how it ends.
+
+Commands import what they need when they are called, so that `jsp --help` stays instant.
+"""
+
+import logging
+import os
+import signal
+import sys
+from types import FrameType
+from typing import Annotated, NoReturn
+
+import typer
+
+from jsp.cli import configuring, running, viewing
+from jsp.cli.output import NoteHandler, note
+from jsp.experiments.errors import InputError, JspError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("list")(configuring.list_studies)
+app.command("run")(running.run)
+app.command("table")(viewing.table)
+app.command("new")(configuring.new)
+app.command("schema")(configuring.schema)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"jsp {version('jsp-experiments')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Experiments on joint maintenance and spare-parts policies.
+
+    Start with `jsp run full-factorial`, then `jsp table approximations`.
+    """
+
+
+class _Interrupt(BaseException):
+    """Ctrl-C or SIGTERM. Unlike `KeyboardInterrupt`, it passes through Typer."""
+
+    received = False
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    if not _Interrupt.received:  # a second one must not break the cleaning up
+        _Interrupt.received = True
+        raise _Interrupt
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # work is spread by processes
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    logger = logging.getLogger("jsp")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(NoteHandler())
+    try:
+        app(prog_name="jsp")
+    except BaseException as error:
+        # A library that is interrupted while it loads may raise an error of its own instead.
+        if _Interrupt.received:
+            _leave_interrupted()
+        if isinstance(error, JspError):
+            note(f"error: {error}")
+            sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+        if isinstance(error, OSError):
+            note(f"error: {error.filename or 'output'}: {error.strerror or error}")
+            sys.exit(FAILED)
+        raise
+
+
+def _leave_interrupted() -> NoReturn:
+    note("Interrupted. Finished work is kept, and the same command resumes.")
+    os._exit(INTERRUPTED)  # without waiting for a thread that is deep in a kernel

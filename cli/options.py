@@ -1,0 +1,90 @@
+"""Arguments that several commands share, and their completion in a shell."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jsp.experiments.errors import InputError
+from jsp.experiments.studies import RESULTS, study_files
+
+
+class TableFormat(StrEnum):
+    rich = "rich"
+    csv = "csv"
+    json = "json"
+    markdown = "markdown"
+    latex = "latex"
+    xlsx = "xlsx"
+
+
+def complete_study(incomplete: str) -> list[str]:
+    return [name for name in study_files() if name.startswith(incomplete)]
+
+
+def complete_config(incomplete: str) -> list[str]:
+    folder = Path(incomplete[: incomplete.rfind("/") + 1])
+    files = [str(path) for path in sorted(folder.glob("*.y*ml"))]
+    return complete_study(incomplete) + [name for name in files if name.startswith(incomplete)]
+
+
+def _complete_run(incomplete: str) -> list[str]:
+    folders = [str(path.parent) for path in sorted(RESULTS.glob("*/manifest.json"))]
+    return [name for name in folders if name.startswith(incomplete)]
+
+
+RunArgument = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[RUN]",
+        help="A run's folder or name. By default the latest finished run that suits.",
+        autocompletion=_complete_run,
+        show_default=False,
+    ),
+]
+Format = Annotated[
+    TableFormat | None,
+    typer.Option("--format", "-f", help="By default rich, or what the output's suffix implies."),
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN=VALUE",
+        help="Keep only these rows, as in instance=3, lead_time=30 or approach=A1. Repeatable.",
+    ),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the config's seed.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Processes. By default one per core."),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change the config, as in parameters.lead_time=45. Repeatable.",
+    ),
+]
+
+
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    found = {}
+    for text in texts or []:
+        key, equals, value = text.partition("=")
+        if not (key and equals):
+            raise InputError(f"{flag} {text}: write it as NAME=VALUE")
+        if key.strip() in found:
+            raise InputError(f"{flag} names {key} twice; keep one")
+        found[key.strip()] = value.strip()
+    return found
+
+
+def overrides(texts: list[str] | None) -> dict[str, Any]:
+    from jsp.experiments.config.yaml_file import parse_value
+
+    return {key: parse_value(text, f"--set {key}") for key, text in pairs("--set", texts).items()}

@@ -1,0 +1,129 @@
+"""`jsp run`."""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from jsp.cli import options
+from jsp.cli.output import emit, emit_paragraphs, emit_table, note, progress
+from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.studies import study_files
+from jsp.experiments.wording import count, inert
+
+if TYPE_CHECKING:
+    from jsp.experiments.config.plan import Plan
+    from jsp.experiments.results import Run
+
+MOST_ROWS = 40
+
+
+def run(
+    configs: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="STUDY|FILE.yaml ...",
+            help="Shipped studies (see `jsp list`) or your own configs.",
+            autocompletion=options.complete_config,
+            show_default=False,
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The run's folder. By default results/NAME."),
+    ] = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    overrides: options.Overrides = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the config and give the size of the job.")
+    ] = False,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Move an earlier run aside instead of reusing it.")
+    ] = False,
+    run_all: Annotated[bool, typer.Option("--all", help="Run every shipped study.")] = False,
+) -> None:
+    """Run studies or configs, and store their results."""
+    names = list(dict.fromkeys([*(configs or []), *(study_files() if run_all else [])]))
+    if not names:
+        raise InputError("name a study or a config, as in `jsp run full-factorial`, or use --all")
+    if out and len(names) > 1:
+        raise InputError("--out is one run's folder; give one config with it")
+
+    from jsp.experiments.config.sources import read_plan
+    from jsp.experiments.running.runner import execute
+
+    changes = options.overrides(overrides)
+    plans = [read_plan(name, seed=seed, overrides=changes) for name in names]
+    _check(plans)
+    failed = False
+    for plan in plans:
+        if dry_run:
+            _print_size(plan)
+            continue
+        with progress(plan.name) as update:
+            result = execute(plan, out=out, jobs=jobs, fresh=fresh, progress=update)
+        _conclude(result)
+        failed |= bool(result.failures)
+    raise typer.Exit(int(failed))
+
+
+def _check(plans: list[Plan]) -> None:
+    from jsp.experiments.tables.catalogue import TABLES, main_table
+
+    for plan in plans:
+        if sum(other.name == plan.name for other in plans) > 1:
+            raise InputError(f"two configs are called '{plan.name}'; give one another `name`")
+        wanted, known = main_table(plan.config, plan.outline), TABLES.of(plan.model)
+        if wanted not in known:
+            remedy = suggest(wanted, known)
+            raise InputError(f"{plan.name}: main_table: there is no table '{wanted}'; {remedy}")
+
+
+def _print_size(plan: Plan) -> None:
+    from jsp.experiments.running.tasks import split
+
+    outline = plan.outline
+    policies = sum(len(each.approaches) + len(each.policies) for each in plan.instances.values())
+    settings = ", ".join(f"{key} {value}" for key, value in plan.config["simulation"].items())
+    lines = [
+        f"{plan.name} ({plan.model.name})",
+        f"  instances   {outline.instances:,}",
+        f"  policies    {policies:,}: {', '.join([*outline.approaches, *outline.given_policies])}",
+        f"  simulation  {settings}",
+        f"  tasks       {len(split(plan)):,}",
+    ]
+    emit(inert("\n".join(lines)) + "\n")
+    for warning in plan.warnings():
+        note(f"warning: {warning}")
+
+
+def _conclude(result: Run) -> None:
+    """Print the main table, the advice for a single instance, and what to type next."""
+    from jsp.experiments.findings import finding
+    from jsp.experiments.tables.catalogue import TABLES, build_table, main_table
+
+    if result.policies.empty:
+        return
+    offered = list(TABLES.offered(result.model, result.outline))
+    name = main_table(result.manifest["config"], result.outline)
+    name = name if name in offered else "policies"
+    table = build_table(result, name)
+    if len(table.frame) > MOST_ROWS:
+        more = f"The first {MOST_ROWS} of {len(table.frame):,} rows; `jsp table {name}` has all."
+        table = replace(table, frame=table.frame.head(MOST_ROWS), notes=[*table.notes, more])
+    emit("\n")
+    emit_table(table)
+    if result.outline.instances == 1:
+        emit_paragraphs(finding(result))
+
+    failed = {failure["instance"] for failure in result.failures}
+    lacking = f" {count(len(failed), 'instance')} failed." if failed else ""
+    following = next((each for each in offered if each != name), name)
+    note(f"\nThe results are in {result.folder}.{lacking} Next:")
+    note(f"  jsp table {following} {result.argument}")
+    note(textwrap.fill(f"Tables: {', '.join(offered)}.", 80, break_on_hyphens=False))

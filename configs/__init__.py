@@ -1,0 +1,1 @@
+"""The shipped studies, their input data and the published figures."""

@@ -1,0 +1,1 @@
+"""Age replacement with batch ordering (Kaya 2021). docs/models/age-batch.md has the formulas."""

@@ -1,0 +1,112 @@
+"""The thesis' ways to choose a policy: joint and sequential searches on a grid of thresholds."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from jsp.engine import UnsolvableError
+from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, ROUNDING, Policy, Prices, Rates, System
+from jsp.engine.age_batch.renewal import Formula, Thresholds, first_approximation
+from jsp.engine.arrays import Floats
+
+LAST_QUANTILE = 0.9999
+
+Evaluator = Callable[[Floats, int], Rates]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Thresholds in equal steps, up to the age that hardly a component reaches."""
+
+    step: float
+    top: float
+
+    @classmethod
+    def of(cls, system: System, step: float | None = None) -> "Grid":
+        """The default step is 1/200 of the mean life, or coarser if the tail is very long."""
+        top = system.lifetime.age_at(LAST_QUANTILE)
+        return cls(step or max(system.lifetime.mean / 200, top / 2000), top)
+
+    def starting_at(self, lowest: float) -> Floats:
+        """The thresholds from `lowest` upwards, zero left out. There may be none."""
+        first = lowest or min(self.step, self.top)
+        count = math.floor((self.top - first) / self.step + ROUNDING) + 1
+        return np.minimum(first + self.step * np.arange(max(count, 0)), self.top)
+
+
+def joint_search(
+    system: System, grid: Grid, evaluate: Evaluator, price_lists: Sequence[Prices]
+) -> list[Policy]:
+    """For each price list, try Q = 1, 2, ... at every threshold until the best profit stops rising.
+
+    One evaluation of the grid serves all the price lists.
+    """
+    leaders: dict[int, tuple[float, Policy]] = {}
+    rising = set(range(len(price_lists)))
+    for order_quantity in range(1, MAX_ORDER_QUANTITY + 1):
+        thresholds = grid.starting_at(system.lead_time / order_quantity)
+        if not len(thresholds):
+            continue
+        rates = evaluate(thresholds, order_quantity)
+        for index in sorted(rising):
+            profit = rates.profit(price_lists[index])
+            peak = profit.argmax()
+            if index in leaders and not _improves(profit[peak], leaders[index][0]):
+                rising.remove(index)
+            else:
+                leaders[index] = profit[peak], Policy(float(thresholds[peak]), order_quantity)
+        if not rising:
+            return [leaders[index][1] for index in range(len(price_lists))]
+    raise batch_too_large()
+
+
+class SequentialSearch:
+    """The threshold as if spares were always at hand, and then the batch for that threshold."""
+
+    def __init__(self, system: System, grid: Grid) -> None:
+        self.system = system
+        self.candidates = Thresholds(system, grid.starting_at(0))
+
+    def policy(self, approach: str, prices: Prices) -> Policy:
+        """The choice of S1, S2, S3, S4 or S5."""
+        at = self.candidates
+        premium = prices.corrective_cost - prices.preventive_cost
+        renewal = prices.unit_cost + prices.preventive_cost + premium * at.failure_probability
+        index = (renewal / at.service).argmin()
+        threshold = float(at.threshold[index])
+
+        if approach in ("S4", "S5"):
+            if approach == "S4":
+                prices = prices._replace(preventive_cost=0, corrective_cost=0, unit_cost=0)
+            formula = Formula.of(self.system, np.array([threshold]), first_approximation)
+            quantity = int(formula.best_batch(prices)[0][0])
+        else:
+            spacing = {"S1": threshold, "S2": self.system.lifetime.mean, "S3": at.service[index]}
+            quantity = max(economic_batch(prices, spacing[approach]), int(at.cover[index]))
+        if quantity > MAX_ORDER_QUANTITY:
+            raise batch_too_large()
+        return Policy(threshold, quantity)
+
+
+def economic_batch(prices: Prices, demand_spacing: float) -> int:
+    """The smallest Q that minimises Ck / (Λ Q) + Ch (Q − 1) / 2, for one demand every Λ.
+
+    That is the first Q with Q (Q + 1) ≥ 2 Ck / (Λ Ch).
+    """
+    if prices.order_cost == 0:
+        return 1
+    product = 2 * prices.order_cost / (demand_spacing * prices.holding_cost)
+    return max(math.ceil((math.sqrt(1 + 4 * product) - 1) / 2 * (1 - ROUNDING)), 1)
+
+
+def batch_too_large() -> UnsolvableError:
+    return UnsolvableError(
+        f"the best order quantity is above {MAX_ORDER_QUANTITY:,}; check that holding_cost and "
+        "lead_time use the same unit of time as the lifetime"
+    )
+
+
+def _improves(profit: float, incumbent: float) -> bool:
+    return profit > incumbent + 1e-12 * abs(incumbent)

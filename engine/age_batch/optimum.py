@@ -1,0 +1,138 @@
+"""The global optimum of the exact profit rate, with a continuous threshold."""
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, Cycle, Policy, Prices, System
+from jsp.engine.age_batch.grid_search import batch_too_large
+from jsp.engine.age_batch.renewal import (
+    Formula,
+    LastComponent,
+    Thresholds,
+    exact,
+    first_approximation,
+)
+from jsp.engine.arrays import Floats
+from jsp.engine.distributions import Deterministic
+
+SCAN_RATIO = 1.01  # between neighbouring thresholds of the first scan
+PEAKS = 4  # local maxima of the scan that are refined
+ZOOM = np.linspace(0, 1, 17)[:-1]
+ZOOMS = 5
+# Profit rates closer than this share of the money that changes hands count as equal.
+TIE = 1e-10
+
+
+class ExactSolver:
+    """Exact cycles and optima for one system. What it learns serves every price list.
+
+    The best batch for a threshold has a closed form, which leaves a search in one variable. The
+    profit has a kink at each lead_time / n. Between two kinks U and P are smooth, so a short
+    Chebyshev series stands in for them during the search.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._formulas: dict[float, Formula] = {}
+        self._series: dict[int, Floats] = {}
+        self._scan = Thresholds(system, _scan_thresholds(system))
+        self._rough = Formula(self._scan, *first_approximation(self._scan))
+
+    def cycle(self, policy: Policy) -> Cycle:
+        """The exact expected cycle, in arrays of one element."""
+        return self._formula(policy.threshold).cycle(policy.order_quantity)
+
+    def profit_rate(self, policy: Policy, prices: Prices) -> float:
+        return float(self.cycle(policy).rates().profit(prices)[0])
+
+    def optimum(self, prices: Prices) -> Policy:
+        """The best policy. Its threshold is infinite if it is best to run to failure."""
+        thresholds = self._contenders(prices)
+        profit = self._smooth_profit(thresholds, prices)
+        padded = np.pad(profit, 1, constant_values=-np.inf)
+        peaks = np.flatnonzero((profit >= padded[:-2]) & (profit >= padded[2:]))
+        peaks = peaks[np.argsort(-profit[peaks], kind="stable")[:PEAKS]]
+        neighbours = np.clip(peaks[:, None] + [-1, 0, 1], 0, len(thresholds) - 1)
+        threshold = self._refine(thresholds[neighbours], prices)
+
+        quantity, best = self._formula(threshold).best_batch(prices)
+        idle_quantity, idle = self._formula(np.inf).best_batch(prices)
+        if idle[0] >= best[0] - TIE * (prices.revenue_rate + abs(best[0])):
+            threshold, quantity = np.inf, idle_quantity
+        if quantity[0] >= MAX_ORDER_QUANTITY:
+            raise batch_too_large()
+        return Policy(threshold, int(quantity[0]))
+
+    def _formula(self, threshold: float) -> Formula:
+        if threshold not in self._formulas:
+            self._formulas[threshold] = Formula.of(self.system, np.array([threshold]), exact)
+        return self._formulas[threshold]
+
+    def _contenders(self, prices: Prices) -> Floats:
+        """The scan's thresholds that could beat a good first guess, with their neighbours.
+
+        m is concave, so U ≤ m(E[T_E]), and F(τ) ≤ P ≤ 1. That bounds the profit with no integral.
+        """
+        scan = self._scan
+        guess = scan.threshold[[self._rough.best_batch(prices)[1].argmax()]]
+        incumbent = self._smooth_profit(guess, prices)[0]
+        failures_cost = prices.corrective_cost >= prices.preventive_cost
+        kindest = scan.failure_probability if failures_cost else np.ones_like(scan.service)
+        uptime = np.maximum(self._rough.last_uptime, scan.service)
+        bound = Formula(scan, uptime, kindest).best_batch(prices)[1]
+        hopeful = (bound >= incumbent) | (scan.threshold == guess)
+        return scan.threshold[np.convolve(hopeful, np.ones(3), mode="same") > 0]
+
+    def _refine(self, brackets: Floats, prices: Prices) -> float:
+        """Zoom in on rows of (left, peak, right). The peak stays in, as it may be a kink."""
+        rows = np.arange(len(brackets))[:, None]
+        for _ in range(ZOOMS):
+            sides = brackets[:, :2, None] + np.diff(brackets)[:, :, None] * ZOOM
+            points = np.hstack([sides.reshape(len(brackets), -1), brackets[:, 2:]])
+            profit = self._smooth_profit(points.ravel(), prices).reshape(points.shape)
+            peak = profit.argmax(axis=1)[:, None]
+            brackets = points[rows, np.clip(peak + np.array([-1, 0, 1]), 0, points.shape[1] - 1)]
+        return float(brackets[profit.max(axis=1).argmax(), 1])
+
+    def _smooth_profit(self, thresholds: Floats, prices: Prices) -> Floats:
+        return Formula.of(self.system, thresholds, self._interpolate).best_batch(prices)[1]
+
+    def _interpolate(self, at: Thresholds) -> LastComponent:
+        if isinstance(self.system.lifetime, Deterministic):
+            return exact(at)
+        last = np.array([at.service, at.failure_probability])
+        for cover in np.unique(at.cover[at.cover > 1]).tolist():
+            if cover not in self._series:
+                self._series[cover] = self._fit_series(cover)
+            inside = at.cover == cover
+            low, high = self._segment(cover)
+            position = 2 * (at.threshold[inside] - low) / (high - low) - 1
+            last[:, inside] = chebyshev.chebval(position, self._series[cover])
+        return last[0], last[1]
+
+    def _segment(self, cover: int) -> tuple[float, float]:
+        return self.system.lead_time / cover, self.system.lead_time / (cover - 1)
+
+    def _fit_series(self, cover: int) -> Floats:
+        """Series for U and P between two kinks, lengthened until their last terms vanish."""
+        low, high = self._segment(cover)
+        for degree in (8, 24, 72):
+            nodes = chebyshev.chebpts1(degree + 1)
+            at = Thresholds(self.system, low + (nodes + 1) / 2 * (high - low))
+            series = chebyshev.chebfit(nodes, np.transpose(exact(at, steps=256)), degree)
+            if np.abs(series[-2:] / [self.system.lifetime.mean, 1]).max() < 1e-5:
+                break
+        return np.asarray(series)
+
+
+def _scan_thresholds(system: System) -> Floats:
+    """A geometric grid, with more points where lives end, and the kinks."""
+    lifetime, lead_time = system.lifetime, system.lead_time
+    lowest = max(lifetime.age_at(0.5) * 1e-4, lead_time / MAX_ORDER_QUANTITY)
+    highest = (lifetime.age_at(1 - 1e-9) + lead_time) * SCAN_RATIO
+    geometric = np.exp(np.arange(np.log(lowest), np.log(highest), np.log(SCAN_RATIO)))
+    early = np.geomspace(1e-6, 0.01, 30)
+    ages = lifetime.quantile(np.concatenate([early, np.linspace(0.02, 0.99, 98)]))
+    kinks = lead_time / np.arange(1, 201)  # later ones lie closer together than the grid
+    thresholds = np.unique(np.concatenate([geometric, ages, kinks, [highest]]))
+    return thresholds[thresholds >= lowest]

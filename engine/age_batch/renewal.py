@@ -1,0 +1,151 @@
+"""The renewal-reward formula, exact or approximate.
+
+Only the last component of a batch is hard. It runs for a random time T_E, until the delivery. A
+`LastComponent` rule gives its expected up-time U and failure probability P; the rest is shared.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, Cycle, Prices, System, order_timing
+from jsp.engine.arrays import Floats, Ints
+from jsp.engine.distributions import Deterministic
+
+LastComponent = tuple[Floats, Floats]
+
+LATTICE_STEPS = 1024  # per threshold; the error falls with the square of this
+LARGEST_LATTICE = 2**18
+
+
+class Thresholds:
+    """What the formula needs to know about some thresholds, for any batch and any prices."""
+
+    def __init__(self, system: System, threshold: Floats) -> None:
+        self.system = system
+        self.threshold = threshold
+        self.cover, self.order_delay = order_timing(threshold, system.lead_time)
+        self.service = system.lifetime.limited_mean(threshold)
+        self.failure_probability = system.lifetime.cdf(threshold)
+
+    @cached_property
+    def last_interval(self) -> Floats:
+        """E[T_E] = m(w) + L − (n − 1) m(τ)."""
+        lifetime = self.system.lifetime
+        until_order = lifetime.limited_mean(self.order_delay)
+        interval = until_order + self.system.lead_time - (self.cover - 1) * self.service
+        # Where nothing can fail it is τ, and rounding must not push it past a certain lifetime.
+        return np.where(self.failure_probability > 0, interval, self.threshold)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The expected cycle at some thresholds, given U and P for each."""
+
+    at: Thresholds
+    last_uptime: Floats
+    last_failure: Floats
+
+    @classmethod
+    def of(cls, system: System, threshold: Floats, rule: "Rule") -> "Formula":
+        at = Thresholds(system, threshold)
+        return cls(at, *rule(at))
+
+    def cycle(self, order_quantity: int | Ints) -> Cycle:
+        spares = order_quantity - 1
+        stocked_time = spares * self.at.service
+        return Cycle(
+            order_quantity=order_quantity,
+            length=stocked_time + self.at.last_interval,
+            uptime=stocked_time + self.last_uptime,
+            stocked_time=stocked_time,
+            shelf_time=stocked_time * order_quantity / 2,
+            failures=spares * self.at.failure_probability + self.last_failure,
+        )
+
+    def best_batch(self, prices: Prices) -> tuple[Ints, Floats]:
+        """The most profitable allowed order quantity at each threshold, and its profit rate.
+
+        With q = Q − 1 spares the profit rate is (a + b q − c q²) / (m q + T). That has one peak,
+        at q = (√(T² + m (b T − a m) / c) − T) / m, so only the two nearest integers compete.
+        """
+        service, interval = self.at.service, self.at.last_interval
+        peak = np.zeros_like(service)
+        if prices.holding_cost > 0:
+            premium = prices.corrective_cost - prices.preventive_cost
+            renewal = prices.unit_cost + prices.preventive_cost
+            revenue = prices.revenue_rate
+            a = revenue * self.last_uptime - premium * self.last_failure
+            a = a - renewal - prices.order_cost
+            c = prices.holding_cost * service / 2
+            b = revenue * service - premium * self.at.failure_probability - renewal - c
+            square = interval**2 + service * (b * interval - a * service) / c
+            peak = (np.sqrt(np.maximum(square, 0)) - interval) / service
+        below = np.clip(peak + 1, 1, MAX_ORDER_QUANTITY).astype(np.int64)
+        pair = np.maximum([below, below + (prices.holding_cost > 0)], self.at.cover)
+        profit = self.cycle(pair).rates().profit(prices)
+        return np.where(profit[1] > profit[0], pair[1], pair[0]), profit.max(axis=0)
+
+
+Rule = Callable[[Thresholds], LastComponent]
+
+
+def first_approximation(at: Thresholds) -> LastComponent:
+    """A1: the last component runs for exactly E[T_E]."""
+    lifetime = at.system.lifetime
+    return lifetime.limited_mean(at.last_interval), lifetime.cdf(at.last_interval)
+
+
+def second_approximation(at: Thresholds) -> LastComponent:
+    """A2: as A1, and for its up-time it lives exactly E[X]."""
+    lifetime = at.system.lifetime
+    return np.minimum(lifetime.mean, at.last_interval), lifetime.cdf(at.last_interval)
+
+
+def second_approximation_as_printed(at: Thresholds) -> LastComponent:
+    """Equation 3.42 of the thesis: it lives exactly E[X] for its failure too."""
+    mean = at.system.lifetime.mean
+    return np.minimum(mean, at.last_interval), np.where(mean < at.last_interval, 1.0, 0.0)
+
+
+def exact(at: Thresholds, steps: int = LATTICE_STEPS) -> LastComponent:
+    """U = E[m(T_E)] and P = E[F(T_E)], which are m(τ) and F(τ) where n = 1."""
+    uptime, failure = at.service.copy(), at.failure_probability.copy()
+    if not isinstance(at.system.lifetime, Deterministic):  # there, too, T_E changes neither
+        for index in np.flatnonzero(at.cover > 1):
+            uptime[index], failure[index] = _integrate(at, int(index), steps)
+    return uptime, failure
+
+
+def _integrate(at: Thresholds, index: int, steps: int) -> tuple[float, float]:
+    """U and P at one threshold, from the law of T_E on a lattice.
+
+    T_E is τ plus what the n − 1 earlier components fell short of τ. Each shortfall is (τ − X)⁺,
+    the first one capped at τ − w, and their sum is a convolution.
+    """
+    lifetime = at.system.lifetime
+    threshold, delay, terms = at.threshold[index], at.order_delay[index], at.cover[index] - 1
+    steps = max(min(steps, LARGEST_LATTICE // terms), 64)
+    step = threshold / steps
+
+    ages = np.append(np.linspace(threshold, 0, steps + 1), delay)
+    excess = ages - lifetime.limited_mean(ages)  # E[(shortfall − z)⁺] at z = τ − age
+    mass = _lattice_mass(np.maximum(excess[:-1] - excess[-1], 0), step)
+    if terms > 1:
+        points = terms * steps + 1
+        size = 1 << int(points - 1).bit_length()
+        others = np.fft.rfft(_lattice_mass(excess[:-1], step), size) ** (terms - 1)
+        mass = np.fft.irfft(np.fft.rfft(mass, size) * others, size)[:points]
+
+    likely = np.flatnonzero(np.abs(mass) > 1e-15)
+    interval = threshold + step * likely
+    mass = mass[likely]
+    return (mass * lifetime.limited_mean(interval)).sum(), (mass * lifetime.cdf(interval)).sum()
+
+
+def _lattice_mass(excess: Floats, step: float) -> Floats:
+    """The lattice distribution with the given E[(Z − z)⁺] at its points, and so Z's mean."""
+    survival = -np.diff(excess) / step
+    return -np.diff(survival, prepend=1.0, append=0.0)

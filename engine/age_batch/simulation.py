@@ -1,0 +1,123 @@
+"""Simulation of many policies on the same lifetimes."""
+
+import numpy as np
+
+from jsp.engine.age_batch.cycle import Cycle, System, order_timing
+from jsp.engine.arrays import Floats, Ints
+from jsp.engine.compiled import vector_kernel
+from jsp.engine.streams import Streams
+
+# Cycles are taken in blocks small enough to stay in the processor's cache for all thresholds.
+BLOCK = 1024
+
+
+class Simulator:
+    """Draws each lifetime once and runs any policy on it.
+
+    A stream belongs to a replication and to the number of spares behind the component, so batches
+    of different sizes end with the same components.
+    """
+
+    def __init__(self, system: System, streams: Streams, replications: int, cycles: int) -> None:
+        self.system = system
+        self.streams = streams
+        self.replications = replications
+        self.cycles = cycles
+        self._drawn: list[Floats] = [np.empty((0, cycles))] * replications
+
+    def lifetimes(self, replication: int, order_quantity: int) -> Floats:
+        """Lifetimes by spares on the shelf (rows) and by cycle (columns)."""
+        drawn = self._drawn[replication]
+        if len(drawn) < order_quantity:
+            more = [
+                self.system.lifetime.sample(self.streams.generator(replication, row), self.cycles)
+                for row in range(len(drawn), order_quantity)
+            ]
+            drawn = self._drawn[replication] = np.vstack([drawn, *more])
+        return drawn[:order_quantity]
+
+    def run(self, threshold: Floats, order_quantity: int) -> Cycle:
+        """The mean cycle by replication (rows) and threshold (columns)."""
+        runs = [
+            simulate(self.lifetimes(replication, order_quantity), threshold, self.system.lead_time)
+            for replication in range(self.replications)
+        ]
+        return Cycle(order_quantity, *np.stack([run[1:] for run in runs], axis=1))
+
+
+def simulate(lifetimes: Floats, threshold: Floats, lead_time: float) -> Cycle:
+    """The mean cycle at each threshold, for lifetimes laid out as `Simulator.lifetimes` does."""
+    order_quantity, cycles = lifetimes.shape
+    cover, order_delay = order_timing(threshold, lead_time)
+    if cover.max() > order_quantity:
+        raise ValueError("threshold × order_quantity must be at least the lead time")
+    totals = _totals(lifetimes, threshold, cover, order_delay, float(lead_time))
+    return Cycle(order_quantity, *(totals.T / cycles))
+
+
+@vector_kernel
+def _totals(
+    lifetimes: Floats, thresholds: Floats, covers: Ints, delays: Floats, lead_time: float
+) -> Floats:
+    """Length, up-time, stocked time, shelf time and failures, added over the cycles.
+
+    Cycles are independent, so every inner loop runs across them and vectorises.
+    """
+    order_quantity, cycles = lifetimes.shape
+    totals = np.zeros((len(thresholds), 5))
+    scratch = np.empty(BLOCK)
+    for start in range(0, cycles, BLOCK):
+        stop = min(start + BLOCK, cycles)
+        last = lifetimes[0, start:stop]
+        deadline = scratch[: stop - start]
+        for index, threshold in enumerate(thresholds):
+            cover, delay = covers[index], delays[index]
+            stocked_time = shelf_time = failures = 0.0
+            for spares in range(1, order_quantity):
+                service, failed = _serve(lifetimes[spares, start:stop], threshold)
+                stocked_time += service
+                shelf_time += spares * service
+                failures += failed
+
+            if cover == 1:
+                uptime, failed = _serve(last, threshold)
+                interval = _serve(last, delay)[0] + lead_time * len(last)
+            else:
+                # Each early failure after the order leaves the last component longer to wait.
+                ordering = lifetimes[cover - 1, start:stop]
+                for cycle in range(len(deadline)):
+                    shortfall = threshold - min(max(ordering[cycle], delay), threshold)
+                    deadline[cycle] = threshold + shortfall
+                for spares in range(1, cover - 1):
+                    waiting = lifetimes[spares, start:stop]
+                    for cycle in range(len(deadline)):
+                        deadline[cycle] += max(threshold - waiting[cycle], 0.0)
+                interval, uptime, failed = _serve_until(last, deadline)
+
+            totals[index, 0] += stocked_time + interval
+            totals[index, 1] += stocked_time + uptime
+            totals[index, 2] += stocked_time
+            totals[index, 3] += shelf_time
+            totals[index, 4] += failures + failed
+    return totals
+
+
+@vector_kernel
+def _serve(lifetimes: Floats, limit: float) -> tuple[float, int]:
+    """The service and the failures of components that are replaced at one age."""
+    service, failures = 0.0, 0
+    for cycle in range(len(lifetimes)):
+        service += min(lifetimes[cycle], limit)
+        failures += lifetimes[cycle] < limit
+    return service, failures
+
+
+@vector_kernel
+def _serve_until(lifetimes: Floats, deadlines: Floats) -> tuple[float, float, int]:
+    """The time, service and failures of components that each wait for their own delivery."""
+    interval, service, failures = 0.0, 0.0, 0
+    for cycle in range(len(lifetimes)):
+        interval += deadlines[cycle]
+        service += min(lifetimes[cycle], deadlines[cycle])
+        failures += lifetimes[cycle] < deadlines[cycle]
+    return interval, service, failures

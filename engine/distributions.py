@@ -1,0 +1,209 @@
+"""Distributions of lifetimes and durations.
+
+They rest on `scipy.special`, because importing `scipy.stats` would cost every worker a second.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from jsp.engine.arrays import Floats
+
+
+class Distribution(ABC):
+    """The law of a non-negative time X."""
+
+    @property
+    @abstractmethod
+    def wears_out(self) -> bool:
+        """Whether the hazard rate rises anywhere."""
+
+    @abstractmethod
+    def moment(self, order: int) -> float:
+        """E[X ** order]."""
+
+    @abstractmethod
+    def cdf(self, time: Floats) -> Floats:
+        """P(X < time). A part that is replaced at the very age it would fail has not failed."""
+
+    @abstractmethod
+    def quantile(self, probability: Floats) -> Floats:
+        """The inverse of the cdf."""
+
+    @abstractmethod
+    def partial_mean(self, time: Floats) -> Floats:
+        """E[X; X < time]."""
+
+    @abstractmethod
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        """The next draws. Drawing in several calls gives the same numbers as drawing in one."""
+
+    @property
+    @abstractmethod
+    def mode(self) -> float:
+        """Where the density is highest."""
+
+    @property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @property
+    def variance(self) -> float:
+        return max(self.moment(2) - self.mean**2, 0.0)
+
+    @property
+    def skewness(self) -> float:
+        if self.variance == 0:
+            return math.nan
+        third = self.moment(3) - 3 * self.mean * self.variance - self.mean**3
+        return float(third / self.variance**1.5)
+
+    def age_at(self, probability: float) -> float:
+        """The age by which this share of parts has failed."""
+        return float(self.quantile(np.array(probability)))
+
+    def limited_mean(self, time: Floats) -> Floats:
+        """E[min(X, time)], also for an infinite time."""
+        survivors = 1 - self.cdf(time)
+        return self.partial_mean(time) + np.where(survivors > 0, time, 0.0) * survivors
+
+
+@dataclass(frozen=True)
+class Weibull(Distribution):
+    """P(X > t) = exp(-(t / scale) ** shape). Shape 1 is the exponential distribution."""
+
+    shape: float
+    scale: float
+
+    @property
+    def wears_out(self) -> bool:
+        return self.shape > 1
+
+    @property
+    def mode(self) -> float:
+        return float(self.scale * max(1 - 1 / self.shape, 0) ** (1 / self.shape))
+
+    def moment(self, order: int) -> float:
+        return self.scale**order * math.gamma(1 + order / self.shape)
+
+    def cumulative_hazard(self, time: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return (time / self.scale) ** self.shape
+
+    def cdf(self, time: Floats) -> Floats:
+        return -np.expm1(-self.cumulative_hazard(time))
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.scale * (-np.log1p(-probability)) ** (1 / self.shape)
+
+    def partial_mean(self, time: Floats) -> Floats:
+        return self.mean * special.gammainc(1 + 1 / self.shape, self.cumulative_hazard(time))
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.scale * generator.standard_exponential(count) ** (1 / self.shape)
+
+
+@dataclass(frozen=True)
+class Gamma(Distribution):
+    """The gamma distribution, with mean shape × scale."""
+
+    shape: float
+    scale: float
+
+    @property
+    def wears_out(self) -> bool:
+        return self.shape > 1
+
+    @property
+    def mode(self) -> float:
+        return max(self.shape - 1, 0) * self.scale
+
+    def moment(self, order: int) -> float:
+        return self.scale**order * math.prod(self.shape + step for step in range(order))
+
+    def cdf(self, time: Floats) -> Floats:
+        return special.gammainc(self.shape, time / self.scale)
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.scale * special.gammaincinv(self.shape, probability)
+
+    def partial_mean(self, time: Floats) -> Floats:
+        return self.mean * special.gammainc(self.shape + 1, time / self.scale)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.scale * generator.standard_gamma(self.shape, count)
+
+
+@dataclass(frozen=True)
+class Lognormal(Distribution):
+    """log(X) is normal, with mean log(median) and standard deviation sigma."""
+
+    median: float
+    sigma: float
+
+    @classmethod
+    def from_moments(cls, mean: float, sd: float) -> "Lognormal":
+        """From the mean and standard deviation of X itself."""
+        log_variance = math.log1p((sd / mean) ** 2)
+        return cls(mean * math.exp(-log_variance / 2), math.sqrt(log_variance))
+
+    @property
+    def wears_out(self) -> bool:
+        return True  # the hazard rises from zero, though it falls again later
+
+    @property
+    def mode(self) -> float:
+        return self.median * math.exp(-(self.sigma**2))
+
+    def moment(self, order: int) -> float:
+        return self.median**order * math.exp((order * self.sigma) ** 2 / 2)
+
+    def score(self, time: Floats) -> Floats:
+        """The standard normal value that corresponds to a time."""
+        with np.errstate(divide="ignore"):
+            return np.log(time / self.median) / self.sigma
+
+    def cdf(self, time: Floats) -> Floats:
+        return special.ndtr(self.score(time))
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.median * np.exp(self.sigma * special.ndtri(probability))
+
+    def partial_mean(self, time: Floats) -> Floats:
+        return self.mean * special.ndtr(self.score(time) - self.sigma)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.median * np.exp(self.sigma * generator.standard_normal(count))
+
+
+@dataclass(frozen=True)
+class Deterministic(Distribution):
+    """X always equals `value`."""
+
+    value: float
+
+    @property
+    def wears_out(self) -> bool:
+        return True
+
+    @property
+    def mode(self) -> float:
+        return self.value
+
+    def moment(self, order: int) -> float:
+        return self.value**order
+
+    def cdf(self, time: Floats) -> Floats:
+        return np.where(time > self.value, 1.0, 0.0)
+
+    def quantile(self, probability: Floats) -> Floats:
+        return np.full_like(probability, self.value)
+
+    def partial_mean(self, time: Floats) -> Floats:
+        return self.value * self.cdf(time)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return np.full(count, float(self.value))

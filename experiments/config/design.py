@@ -1,0 +1,107 @@
+"""Expansion of a config's cases and factors into instances."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from jsp.experiments.config import limits
+from jsp.experiments.config.document import Document
+from jsp.experiments.config.schema import SETTINGS
+from jsp.experiments.model import Keys
+
+
+class Assignment(NamedTuple):
+    """A value for one place in an instance, and the place in the config that it comes from."""
+
+    target: Keys
+    value: Any
+    origin: Keys
+
+
+class DesignPoint(NamedTuple):
+    """An instance before it is checked."""
+
+    data: dict[str, Any]
+    labels: dict[str, str | None]
+    assignments: list[Assignment]
+    case: Keys
+
+    def origin(self, keys: Keys) -> Keys:
+        """The place in the config that a place in the instance comes from."""
+        for target, _, origin in reversed(self.assignments):
+            if keys[: len(target)] == target:
+                return origin + keys[len(target) :]
+        return keys
+
+
+def expand(document: Document) -> Iterator[DesignPoint]:
+    """Each case crossed with the factors, the last factor changing fastest."""
+    config = document.data
+    factors = config.get("factors", {})
+    cases = config.get("cases", [{}])
+    size = len(cases) * math.prod(len(levels) for levels in factors.values())
+    if size > limits.INSTANCES:
+        document.complain(
+            ("factors" if factors else "cases",),
+            f"the design has more than the limit of {limits.INSTANCES:,} instances; "
+            "drop levels or split it into several runs",
+        )
+        return
+
+    base = {key: config[key] for key in SETTINGS if key in config} | {"parameters": {}}
+    fixed = [
+        Assignment(_parameter(key), value, ("parameters", key))
+        for key, value in config.get("parameters", {}).items()
+    ]
+    axes = [
+        [Assignment(_parameter(key), level, ("factors", key, i)) for i, level in enumerate(levels)]
+        for key, levels in factors.items()
+    ]
+    for index, case in enumerate(cases):
+        for key in case.keys() & factors.keys():
+            document.complain(("cases", index, key), "is also a factor; vary it in one place")
+        labels = ({"case": case["name"]} if case.get("name") else {}) | case.get("labels", {})
+        own = list(_case_assignments(case, ("cases", index), len(base.get("policies", []))))
+        for levels in itertools.product(*axes):
+            # `lifetime.shape` refines `lifetime`, whichever of the two the case sets.
+            assignments = _outermost_first(fixed) + _outermost_first([*own, *levels])
+            data = base
+            for target, value, _ in assignments:
+                data = assign(data, target, value)
+            yield DesignPoint(data, labels, assignments, ("cases", index) if case else ())
+
+
+def assign(container: Any, keys: Keys, value: Any) -> Any:
+    """A copy of nested data with one value set. It shares what is unchanged."""
+    if not keys:
+        return value
+    key, rest = keys[0], keys[1:]
+    if isinstance(key, int):
+        items = container or []
+        old = items[key] if key < len(items) else None
+        return [*items[:key], assign(old, rest, value), *items[key + 1 :]]
+    mapping = container if isinstance(container, dict) else {}
+    return mapping | {key: assign(mapping.get(key), rest, value)}
+
+
+def _parameter(key: str) -> Keys:
+    return ("parameters", *key.split(".", limits.CONFIG_DEPTH))
+
+
+def _outermost_first(assignments: list[Assignment]) -> list[Assignment]:
+    return sorted(assignments, key=lambda assignment: len(assignment.target))
+
+
+def _case_assignments(case: dict[str, Any], at: Keys, shared_policies: int) -> Iterator[Assignment]:
+    for key, value in case.items():
+        if key == "approaches":
+            yield Assignment((key,), value, (*at, key))
+        elif key == "policies":
+            for index, policy in enumerate(value):
+                yield Assignment((key, shared_policies + index), policy, (*at, key, index))
+        elif key in SETTINGS:
+            for name, setting in value.items():
+                yield Assignment((key, name), setting, (*at, key, name))
+        elif key not in ("name", "labels"):
+            yield Assignment(_parameter(key), value, (*at, key))

@@ -1,0 +1,77 @@
+"""A config's data, with the place where each value was written."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from jsp.experiments.config import limits
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import Keys, Problem
+from jsp.experiments.wording import count
+
+MOST_PROBLEMS = 50
+
+
+@dataclass
+class Document:
+    source: str
+    data: dict[str, Any]
+    folder: Path = Path()  # other files are named relative to this
+    places: dict[Keys, str] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    def complain(self, keys: Keys, message: str) -> None:
+        self.problems.append(Problem(keys, message))
+
+    def place(self, keys: Keys) -> str:
+        """Where the value at these keys was written, or else the nearest value around it."""
+        prefixes = (keys[:length] for length in range(len(keys), 0, -1))
+        return next((self.places[key] for key in prefixes if key in self.places), self.source)
+
+    def relocate(self, keys: Keys, place: str) -> None:
+        """Note that all at and below these keys now comes from another place."""
+        self.places = {key: at for key, at in self.places.items() if key[: len(keys)] != keys}
+        self.places[keys] = place
+
+    def raise_problems(self) -> None:
+        """Raise one error for all that was found wrong, if anything was."""
+        lines = sorted(
+            {f"{self.place(keys)}: {_name(keys)}{message}" for keys, message in self.problems},
+            key=_natural_order,
+        )
+        if len(lines) == 1:
+            raise InputError(lines[0])
+        if lines:
+            rest = len(lines) - MOST_PROBLEMS
+            shown = lines[:MOST_PROBLEMS] + [f"and {rest:,} more"] * (rest > 0)
+            heading = f"{self.source} has {count(len(lines), 'problem')}:"
+            raise InputError("\n  ".join([heading, *shown]))
+
+
+def _name(keys: Keys) -> str:
+    """'policies[2].threshold: ', counting from 1 as people do."""
+    path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
+    return f"{path[1:200]}: " if path else ""
+
+
+def _natural_order(line: str) -> list[str]:
+    return [word.zfill(9) if word.isdigit() else word for word in line.replace(":", " ").split()]
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy of a Python caller's value in the types that YAML gives."""
+    if depth > limits.CONFIG_DEPTH:
+        raise InputError(f"the config is nested more than {limits.CONFIG_DEPTH} deep")
+    if hasattr(value, "tolist"):  # NumPy and pandas
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry, depth + 1) for key, entry in value.items()}
+    if isinstance(value, Iterable):
+        return [plain(entry, depth + 1) for entry in value]
+    raise InputError(f"a config holds text, numbers, lists and mappings, not {value!r}")

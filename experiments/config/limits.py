@@ -1,0 +1,9 @@
+"""Sizes far above real use. Past one, an input is refused before anything is allocated."""
+
+CONFIG_BYTES = 1_000_000
+CONFIG_DEPTH = 20
+CONFIG_VALUES = 500_000  # with aliases expanded
+INSTANCES = 100_000
+RESULT_ROWS = 50_000_000
+LARGEST_NUMBER = 1e15
+SMALLEST_POSITIVE = 1e-15

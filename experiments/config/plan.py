@@ -1,0 +1,185 @@
+"""A checked config: everything that a run will do."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from jsp.experiments.config import limits
+from jsp.experiments.config.design import DesignPoint, expand
+from jsp.experiments.config.document import Document
+from jsp.experiments.config.schema import Config
+from jsp.experiments.config.validation import validate
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import Instance, Model, Outline, Problem
+from jsp.experiments.registry import find_model
+
+# Checking stops here, so that one slip in a large design is reported at once.
+MOST_BAD_INSTANCES = 2000
+
+
+@dataclass(frozen=True)
+class Plan:
+    model: Model
+    config: dict[str, Any]  # with overrides and defaults filled in; it gives this plan again
+    instances: dict[int, Instance]  # numbered from 1
+    columns: dict[str, list[Any]]  # the labels and parameters of each instance
+    outline: Outline
+
+    @property
+    def name(self) -> str:
+        return str(self.config["name"])
+
+    def warnings(self) -> list[str]:
+        found = (text for instance in self.instances.values() for text in instance.warnings())
+        return list(dict.fromkeys(found))
+
+
+def make_plan(document: Document) -> Plan:
+    """Check a config and expand it, or raise an `InputError` that lists all its problems."""
+    _check_shared_keys(document)
+    model = _model(document)
+    instances, labels, refused = [], [], 0
+    for point in expand(document):
+        instance, problems = validate(model.instance, point.data)
+        if instance:
+            problems = list(_naming_problems(instance)) or list(instance.problems())
+            instances.append(instance)
+            labels.append(point.labels)
+        for keys, message in problems:
+            document.complain(*_in_config(document, point, Problem(keys, message)))
+        refused += bool(problems)
+        if refused == MOST_BAD_INSTANCES:
+            break
+    _check_size(document, instances)
+    document.raise_problems()
+
+    parameters = _transpose([instance.parameters.columns() for instance in instances])
+    reserved = {*parameters, *model.policy_columns, *model.measures, model.objective}
+    reserved |= {"instance", "approach", "replication", "half_width", "delta_pct", "note"}
+    named = {
+        f"label_{key}" if key in reserved else key: [None if v is None else str(v) for v in values]
+        for key, values in _transpose(labels).items()
+    }
+    outline = Outline(
+        instances=len(instances),
+        approaches=list(dict.fromkeys(name for each in instances for name in each.approaches)),
+        given_policies=list(dict.fromkeys(p.name for each in instances for p in each.policies)),
+        labels=list(named),
+        parameters=list(parameters),
+        factors=_factors(document, instances[0], parameters),
+    )
+    config = _resolved(document.data, model)
+    return Plan(model, config, dict(enumerate(instances, 1)), named | parameters, outline)
+
+
+def _check_shared_keys(document: Document) -> None:
+    """Check the keys that need no model, and drop what is broken so that checking can go on."""
+    config = document.data
+    for key in [key for key, value in config.items() if value is None]:
+        if key in Config.model_fields and key != "approaches":  # a heading with nothing under it
+            del config[key]
+    _, problems = validate(Config, config)
+    document.problems += problems
+    for keys, _ in problems:
+        if keys[0] == "factors" and len(keys) > 1:
+            config["factors"][keys[1]] = [None]
+        elif keys[0] in ("parameters", "factors", "cases", "model"):
+            document.raise_problems()
+        else:
+            config.pop(str(keys[0]), None)
+    for key, levels in config.get("factors", {}).items():
+        if len({repr(level) for level in levels}) < len(levels):
+            document.complain(("factors", key), "a level is repeated; keep one of each")
+
+
+def _model(document: Document) -> Model:
+    try:
+        return find_model(str(document.data.get("model")))
+    except InputError as error:
+        if "model" in document.data:
+            document.complain(("model",), str(error))
+        document.raise_problems()
+        raise
+
+
+def _in_config(document: Document, point: DesignPoint, problem: Problem) -> Problem:
+    """A problem of an instance, pointed at the part of the config that caused it."""
+    origin = point.origin(problem.keys)
+    if origin[:1] == ("factors",):
+        for reported in document.problems[: len(document.data["factors"]) + 50]:
+            if reported.keys == origin[:2]:  # the level only stands in for a broken factor
+                return reported
+    if point.case and len(origin) == 2 and problem.message.startswith("missing"):
+        if any(origin[1] in case for case in document.data["cases"]):
+            return Problem((*point.case, origin[1]), "missing; add it here or under parameters")
+    return Problem(origin, problem.message)
+
+
+def _naming_problems(instance: Instance) -> Iterator[Problem]:
+    names = [*instance.approaches, *(policy.name for policy in instance.policies)]
+    if not names:
+        yield Problem(("approaches",), "there is nothing to do; list an approach or give a policy")
+    seen = set()
+    for index, name in enumerate(names):
+        given = index - len(instance.approaches)
+        if name in seen:
+            keys = ("approaches", index) if given < 0 else ("policies", given, "name")
+            yield Problem(keys, f"'{name}' is used twice; give each its own name")
+        seen.add(name)
+
+
+def _check_size(document: Document, instances: list[Instance]) -> None:
+    rows = sum(
+        (len(each.approaches) + len(each.policies)) * getattr(each.simulation, "replications", 1)
+        for each in instances
+    )
+    if rows > limits.RESULT_ROWS:
+        document.complain(
+            ("simulation", "replications"),
+            f"the results would have {rows:,} rows, above the limit of {limits.RESULT_ROWS:,}; "
+            "use fewer replications or instances",
+        )
+
+
+def _transpose(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    columns = {
+        key: [row.get(key) for row in rows] for key in dict.fromkeys(k for r in rows for k in r)
+    }
+    for key, values in columns.items():
+        if any(isinstance(value, str) for value in values):  # a column has one type
+            columns[key] = [f"{v:.12g}" if isinstance(v, int | float) else v for v in values]
+    return columns
+
+
+def _factors(
+    document: Document, instance: Instance, parameters: dict[str, list[Any]]
+) -> dict[str, list[str]]:
+    """The config's factors, then whatever else the cases vary, each with its columns."""
+    varying = [column for column, values in parameters.items() if len(set(values)) > 1]
+    fields = type(instance.parameters).model_fields
+    factors = {}
+    for key in [*document.data.get("factors", {}), *fields]:
+        stem = key.replace(".", "_")
+        parts = [name for name in varying if name.startswith(f"{stem}_") and name not in fields]
+        if columns := [stem] if stem in varying else parts:
+            factors[key] = columns
+            varying = [name for name in varying if name not in columns]
+    return factors
+
+
+def _resolved(config: dict[str, Any], model: Model) -> dict[str, Any]:
+    defaults = {key: field.default for key, field in model.instance.model_fields.items()}
+    config = {"approaches": list(defaults["approaches"])} | config
+    for key in ("simulation", "search"):
+        config[key] = defaults[key].model_dump(mode="json", exclude_none=True) | config.get(key, {})
+    return {key: _without_infinity(config[key]) for key in Config.model_fields if key in config}
+
+
+def _without_infinity(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _without_infinity(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_without_infinity(entry) for entry in value]
+    return "never" if value == math.inf else value

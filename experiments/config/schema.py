@@ -1,0 +1,102 @@
+"""The keys that every config shares, and the JSON Schema of a whole config."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, ConfigDict, Field
+from pydantic.json_schema import models_json_schema
+
+from jsp.experiments.config.fields import Label, Section
+from jsp.experiments.registry import PACKAGES, find_model
+
+# The sections of an instance, besides its parameters, that a case may set.
+SETTINGS = ("approaches", "policies", "simulation", "search")
+UNSAFE_IN_NAME = re.compile(r"[/\\:\x00-\x1f\x7f]|^[. -]|[. ]$")
+
+
+def _names_one_folder(name: str) -> str:
+    if UNSAFE_IN_NAME.search(name) or len(name.encode()) > 150:
+        raise ValueError(
+            "it names the run's folder, so it must be short, must not hold / \\ or :, and must not "
+            "start or end with a dot or a space, or start with a dash; --out chooses another place"
+        )
+    return name
+
+
+class Case(Section):
+    """Parameters that differ from the rest of the config, and optionally settings of its own."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Label | None = None
+    """Shown in the column `case`."""
+    labels: dict[str, str | None] = Field(default_factory=dict)
+    """Further columns that are carried into the results."""
+    approaches: Any = None
+    policies: list[Any] = Field(default_factory=list)
+    simulation: dict[str, Any] = Field(default_factory=dict)
+    search: dict[str, Any] = Field(default_factory=dict)
+
+
+class Config(Section):
+    """An experiment for jsp."""
+
+    name: Annotated[Label, AfterValidator(_names_one_folder)] | None = None
+    """The run's folder under results/. By default the file's stem."""
+    description: str = ""
+    model: str
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    """The same in every instance, unless a factor or a case says otherwise."""
+    factors: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    """Lists of levels, fully crossed."""
+    cases: Annotated[list[Case], Field(min_length=1)] = Field(default_factory=list)
+    """Listed overrides, each crossed with the factors."""
+    approaches: Any = None
+    """Ways to choose a policy; [] for none."""
+    policies: list[Any] = Field(default_factory=list)
+    """Policies to evaluate as given."""
+    simulation: dict[str, Any] = Field(default_factory=dict)
+    search: dict[str, Any] = Field(default_factory=dict)
+    """How the approaches look for a policy."""
+    main_table: str | None = None
+    """The table that a run ends with."""
+
+
+def json_schema() -> dict[str, Any]:
+    """One schema for all models, which branches on the key `model`."""
+    models = [find_model(name) for name in PACKAGES]
+    references, shared = models_json_schema([(model.instance, "validation") for model in models])
+    definitions = shared["$defs"]
+
+    def resolve(reference: dict[str, Any]) -> dict[str, Any]:
+        return dict(definitions[reference["$ref"].rpartition("/")[2]])
+
+    branches = []
+    for model in models:
+        sections = resolve(references[model.instance, "validation"])["properties"]
+        settings = {key: sections[key] for key in SETTINGS}
+        # A factor or a case may supply any parameter, so the schema can require none.
+        parameters = resolve(sections["parameters"])["properties"]
+        levels = {key: {"type": "array", "items": value} for key, value in parameters.items()}
+        properties = {
+            "parameters": _closed(parameters),
+            "factors": _closed(levels),
+            "cases": {"items": _closed(parameters | settings | {"name": {}, "labels": {}})},
+        }
+        condition = {"properties": {"model": {"const": model.name}}, "required": ["model"]}
+        branches.append({"if": condition, "then": {"properties": properties | settings}})
+
+    schema = Config.model_json_schema()
+    schema["properties"]["model"]["enum"] = list(PACKAGES)
+    schema["$defs"] |= definitions
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "allOf": branches}
+
+
+def _closed(properties: dict[str, Any]) -> dict[str, Any]:
+    """These keys and no others, but for dotted ones such as `lifetime.shape`."""
+    return {
+        "type": "object",
+        "properties": properties,
+        "patternProperties": {r"\.": {}},
+        "additionalProperties": False,
+    }

@@ -1,0 +1,122 @@
+"""Finding a config, and changing it from the command line."""
+
+import logging
+from collections.abc import Mapping
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from jsp.experiments.config import limits
+from jsp.experiments.config.design import assign
+from jsp.experiments.config.document import Document, plain
+from jsp.experiments.config.plan import Plan, make_plan
+from jsp.experiments.config.schema import UNSAFE_IN_NAME
+from jsp.experiments.config.yaml_file import read_yaml
+from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.registry import PACKAGES
+from jsp.experiments.studies import study_files
+
+log = logging.getLogger(__name__)
+
+
+def read_plan(
+    config: str | PathLike[str] | Mapping[str, Any],
+    *,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Plan:
+    """The plan of a shipped study, a YAML file or a mapping."""
+    if isinstance(config, Mapping):
+        document = Document("config", plain(config))
+        default_name = str(document.data.get("model"))
+    else:
+        path = _locate(config)
+        document = read_yaml(path)
+        default_name = path.stem
+    if document.data.get("name") is None:
+        document.data["name"] = UNSAFE_IN_NAME.sub("_", default_name)[:100] or "run"
+
+    for key, value in (overrides or {}).items():
+        _override(document, key, plain(value), "--set")
+    if seed is not None:
+        _override(document, "simulation.seed", plain(seed), "--seed")
+    return make_plan(document)
+
+
+def write_starter(source: str, target: Path) -> None:
+    """Copy a shipped study, or a model's template, to a new file."""
+    studies = study_files()
+    if source in PACKAGES:
+        text = (resources.files(PACKAGES[source]) / "template.yaml").read_text("utf-8")
+    elif source in studies:
+        text = studies[source].read_text("utf-8")
+    else:
+        known = [*PACKAGES, *studies]
+        raise InputError(f"'{source}' is no model or study; {suggest(source, known)}")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with target.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{target} exists already; choose another name") from None
+
+
+def _locate(config: str | PathLike[str]) -> Path:
+    studies = study_files()
+    if isinstance(config, str) and config in studies:
+        return studies[config]
+    path = Path(config)
+    if config in PACKAGES:
+        raise InputError(f"'{config}' is a model; start a config with `jsp new {config} my.yaml`")
+    if not path.suffix and len(path.parts) < 2 and not path.exists():
+        known = [*studies, *(file.name for file in Path().glob("*.y*ml"))]
+        raise InputError(f"there is no study or file '{config}'; {suggest(config, known)}")
+    return path
+
+
+def _override(document: Document, key: str, value: Any, flag: str) -> None:
+    """Set a dotted key. It then holds in every instance, whatever factors and cases said."""
+    section, _, rest = key.partition(".")
+    keys = tuple(key.split(".", limits.CONFIG_DEPTH))
+    config = document.data
+    if section == "factors" and rest:
+        keys = (section, rest)
+    elif section == "parameters" and rest:
+        whole = rest.partition(".")[0]
+        if not isinstance(config.get(section), dict):
+            config[section] = {}
+        factors = config.get("factors")
+        if isinstance(factors, dict) and whole != rest and whole in factors:
+            document.places["factors", rest] = flag
+            factors[rest] = [value]  # it refines every level of that factor
+            return
+        if _drop(factors, rest):
+            log.info("%s is fixed at %s, so it is no longer a factor.", rest, value)
+        _drop(config[section], rest)
+        keys = (section, rest)
+
+    cases = config.get("cases")
+    for case in cases if isinstance(cases, list) else []:
+        if not isinstance(case, dict):
+            continue
+        if section in ("parameters", "factors"):
+            _drop(case, rest)
+            if section == "parameters" and rest.partition(".")[0] in case:
+                case[rest] = value
+        elif section in ("simulation", "search") and rest and section in case:
+            case[section] = assign(case[section], keys[1:], value)
+        elif key == "approaches":
+            case.pop(key, None)
+    document.data = assign(config, keys, value)
+    document.relocate(keys, flag)
+
+
+def _drop(mapping: Any, key: str) -> bool:
+    """Remove a parameter and its dotted parts from a mapping. Say if any was there."""
+    if not isinstance(mapping, dict):
+        return False
+    found = [name for name in mapping if name == key or name.startswith(f"{key}.")]
+    for name in found:
+        del mapping[name]
+    return bool(found)

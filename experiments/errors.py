@@ -1,0 +1,27 @@
+"""Errors whose message is all that a user needs to see."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class JspError(Exception):
+    """The work could not be done."""
+
+
+class InputError(JspError):
+    """A config, a data file or an argument is wrong."""
+
+
+def nearest(name: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `name` most likely misspells."""
+    by_case = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(str(name).lower()[:100], by_case, n=1, cutoff=cutoff)
+    return by_case[close[0]] if close else None
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest known one, or else all of them."""
+    options = list(known)
+    if match := nearest(name, options):
+        return f"did you mean '{match}'?"
+    return f"choose from {', '.join(options)}" if options else "remove it"

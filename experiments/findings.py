@@ -1,0 +1,76 @@
+"""What a run comes to, in words."""
+
+from collections.abc import Callable
+
+from jsp.experiments.results import Run
+from jsp.experiments.wording import amount, count, listing
+
+
+def finding(run: Run) -> list[str]:
+    """Paragraphs: advice for a single instance, and a comparison of approaches for a design."""
+    if run.policies.empty:
+        return ["No instance could be solved."]
+    if run.recommendations.empty:
+        return [
+            "None of these policies can be followed. The notes of the table `policies` say why."
+        ]
+    if run.policies["instance"].nunique() > 1:
+        return _comparison(run)
+    advise: Callable[[Run], list[str]] = run.model.part("advice", "advise", _plain_advice)
+    return advise(run)
+
+
+def against_given_policies(run: Run, column: str | None = None) -> list[str]:
+    """A sentence on how each of the user's own policies compares with the recommended one."""
+    model = run.model
+    column = column or model.objective
+    chosen = run.recommendations.iloc[0]
+    sentences = []
+    for _, own in run.policies[
+        run.policies["approach"].isin(run.outline.given_policies)
+    ].iterrows():
+        if own["approach"] == chosen["approach"]:
+            continue
+        opening = f"Your policy '{own['approach']}'"
+        gain = model.sense * (own[column] - chosen[column])
+        if gain != gain:
+            sentences.append(f"{opening} has no result: {own['note']}.")
+            continue
+        share = f" ({100 * abs(gain / own[column]):.2f} %)" if own[column] else ""
+        better = "earns {} more" if model.sense < 0 else "saves {}"
+        worse = "earns {} less" if model.sense < 0 else "costs {} more"
+        change = (better if gain >= 0 else worse).format(amount(abs(gain)) + share)
+        sentences.append(
+            f"{opening} has a {model.objective.replace('_', ' ')} of {amount(own[column], 5)}; "
+            f"the recommended one {change}."
+        )
+    return sentences
+
+
+def _plain_advice(run: Run) -> list[str]:
+    model, chosen = run.model, run.recommendations.iloc[0]
+    settings = listing(f"{key} {amount(chosen[key])}" for key in model.policy_columns)
+    objective = f"{model.objective.replace('_', ' ')} is {amount(chosen[model.objective], 5)}"
+    return [f"Use {settings}. The {objective}.", *against_given_policies(run)]
+
+
+def _comparison(run: Run) -> list[str]:
+    policies = run.policies
+    instances = count(policies["instance"].nunique(), "instance")
+    losses = policies.groupby("approach")["delta_pct"].agg(["mean", "max"]).dropna()
+    losses = losses.sort_values("mean")
+    if len(losses) < 2:
+        objective = run.recommendations[run.model.objective]
+        return [
+            f"Over {instances}, the {run.model.objective.replace('_', ' ')} runs from "
+            f"{amount(objective.min())} to {amount(objective.max())}."
+        ]
+    reference = next((name for name in run.model.references if name in losses.index), None)
+    others = losses.drop(index=reference) if reference else losses
+    against = f"'{reference}'" if reference else "each instance's best policy"
+    averages = listing(f"{loss:z.2f} % for {name}" for name, loss in others["mean"].items())
+    return [
+        f"Over {instances}, the average loss against {against} is {averages}.",
+        f"The largest loss in any instance is {others['max'].max():z.2f} %, for "
+        f"{others['max'].idxmax()}.",
+    ]

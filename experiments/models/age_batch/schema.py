@@ -1,0 +1,147 @@
+"""The config keys of `age-batch`."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, Prices, System, least_order_quantity
+from jsp.experiments import model
+from jsp.experiments.config.distributions import Lifetime, law
+from jsp.experiments.config.fields import (
+    NUMERIC,
+    Count,
+    NonNegative,
+    Positive,
+    PositiveOrNever,
+    Replications,
+    Section,
+)
+from jsp.experiments.model import Problem
+
+Approach = Literal["best", "A1", "A2", "A2-printed", "S1", "S2", "S3", "S4", "S5", "exact"]
+
+MOST_THRESHOLDS = 1_000_000
+MOST_LIFETIMES = 250_000_000  # in memory at once, at 8 bytes each
+MOST_SEARCHED = 1e13  # simulated components: about half an hour
+
+
+class Parameters(model.Parameters):
+    revenue_rate: NonNegative
+    """Earned per unit of time while the machine works."""
+    holding_cost: NonNegative
+    """Per spare on the shelf and unit of time."""
+    preventive_cost: NonNegative
+    """Per replacement of a working component."""
+    corrective_cost: NonNegative
+    """Per replacement of a failed component."""
+    unit_cost: NonNegative
+    """Per spare bought."""
+    order_cost: NonNegative
+    """Per order."""
+    lead_time: NonNegative
+    """From an order to its delivery."""
+    lifetime: Lifetime
+
+    def system(self) -> System:
+        return System(law(self.lifetime), self.lead_time)
+
+    def prices(self) -> Prices:
+        return Prices(*(getattr(self, name) for name in Prices._fields))
+
+
+class Policy(model.GivenPolicy):
+    threshold: PositiveOrNever
+    """The age of preventive replacement, or `never`."""
+    order_quantity: Annotated[int, Field(ge=1, le=MAX_ORDER_QUANTITY), NUMERIC]
+
+
+class Simulation(model.Simulation):
+    replications: Replications = 5
+    cycles: Count = 2000
+    """Deliveries per replication."""
+
+
+class Search(Section):
+    step: Positive | None = None
+    """Between the thresholds that are tried. By default 1/200 of the mean life."""
+    judge_on: Literal["fresh", "search"] = "fresh"
+    """The random numbers on which policies are evaluated: new ones, or those that chose `best`."""
+
+
+class AgeBatch(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = ("best", "A1", "A2", "S1", "S2", "S3", "S4", "S5", "exact")
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+    search: Search = Search()
+
+    @property
+    def has_optimum(self) -> bool:
+        """With free storage, a larger batch always spreads orders and waiting more thinly."""
+        given = self.parameters
+        return given.holding_cost > 0 or given.order_cost == given.lead_time == 0
+
+    def problems(self) -> Iterator[Problem]:
+        lead_time = self.parameters.lead_time
+        for index, policy in enumerate(self.policies):
+            too_small = policy.threshold * MAX_ORDER_QUANTITY * 2 < lead_time
+            if (
+                too_small
+                or least_order_quantity(policy.threshold, lead_time) > policy.order_quantity
+            ):
+                yield Problem(
+                    ("policies", index),
+                    f"threshold × order_quantity must be at least the lead time of {lead_time:g}, "
+                    "because only one order may be outstanding; raise one of them",
+                )
+        if self.approaches and not self.has_optimum:
+            yield Problem(
+                ("parameters", "holding_cost"),
+                "with no holding cost, and an order cost or a lead time, a larger batch is always "
+                "better, so there is no finite best order quantity; give a holding cost above 0",
+            )
+        else:
+            yield from self._size_problems()
+
+    def _size_problems(self) -> Iterator[Problem]:
+        from jsp.engine.age_batch.grid_search import Grid, economic_batch  # SciPy
+
+        system = self.parameters.system()
+        grid = Grid.of(system, self.search.step)
+        thresholds = grid.top / grid.step
+        batch = max((policy.order_quantity for policy in self.policies), default=1)
+        likely = 1
+        if self.approaches:
+            mean = system.lifetime.mean
+            likely = economic_batch(self.parameters.prices(), mean)
+            likely = max(likely, math.ceil(system.lead_time / mean))
+        cycles = self.simulation.replications * self.simulation.cycles
+        searched = thresholds * cycles * likely**2 / 2
+
+        if likely > MAX_ORDER_QUANTITY:
+            yield Problem(
+                ("parameters", "lifetime"),
+                f"the best order quantity would be about {likely:,}, above the limit of "
+                f"{MAX_ORDER_QUANTITY:,}; check that holding_cost, lead_time and the lifetime use "
+                "the same unit of time",
+            )
+        elif thresholds > MOST_THRESHOLDS:
+            yield Problem(
+                ("search", "step"),
+                f"gives {thresholds:,.0f} thresholds, above the limit of {MOST_THRESHOLDS:,}; "
+                "use a larger step, or leave it out",
+            )
+        elif cycles * max(batch, likely) > MOST_LIFETIMES:
+            yield Problem(
+                ("simulation", "cycles"),
+                f"needs {cycles * max(batch, likely):,} lifetimes in memory, above the limit of "
+                f"{MOST_LIFETIMES:,}; use fewer cycles or replications",
+            )
+        elif "best" in self.approaches and searched > MOST_SEARCHED:
+            yield Problem(
+                ("approaches",),
+                f"'best' would simulate about {searched:.0e} components, above the limit of "
+                f"{MOST_SEARCHED:.0e}; use `approaches: [exact]`, or a larger search.step",
+            )

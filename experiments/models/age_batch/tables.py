@@ -1,0 +1,107 @@
+"""The tables of Kaya (2021), for any design."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import pandas as pd
+
+from jsp.experiments.config.distributions import Stated, law
+from jsp.experiments.model import View
+from jsp.experiments.models.age_batch.schema import Parameters
+from jsp.experiments.results import Run
+from jsp.experiments.tables import comparisons
+from jsp.experiments.tables.catalogue import compares, policy_table
+from jsp.experiments.tables.table import Table
+
+APPROXIMATIONS = ("A1", "A2", "A2-printed")
+SEQUENTIAL = ("S1", "S2", "S3", "S4", "S5")
+
+
+def lifetimes_of(run: Run) -> dict[str, Stated]:
+    """The run's distinct lifetime distributions, by a name such as 'weibull(2, 25)'."""
+    found = {}
+    for number in run.policies["instance"].unique():
+        stated = cast(Parameters, run.plan.instances[number].parameters).lifetime
+        family, *values = stated.model_dump().values()
+        found[f"{family}({', '.join(f'{value:.12g}' for value in values)})"] = stated
+    return found
+
+
+def _losses(run: Run, approaches: Sequence[str]) -> Table:
+    table = comparisons.losses(run, approaches)
+    exact = run.policies.groupby("approach")["exact_delta_pct"].mean()
+    note = "The exact average has no sampling error, and is against the exact optimum."
+    frame = table.frame.assign(exact_average_pct=table.frame["approach"].map(exact))
+    return replace(table, frame=frame, notes=[*table.notes, note])
+
+
+def _by_level(run: Run, approaches: Sequence[str]) -> Table:
+    reference = [name for name in run.model.references if run.outline.has(name)][:1]
+    columns = ["delta_pct", *run.model.policy_columns]
+    title = f"Mean loss against {comparisons.reference_name(run)} and mean policy, by factor level"
+    table = comparisons.means_by_level(run, title, columns, [*reference, *approaches])
+    return replace(table, decimals={"order_quantity": 2})
+
+
+def _secondary(run: Run) -> Table:
+    title = "Mean secondary measures by factor level"
+    return comparisons.means_by_level(run, title, run.model.measures)
+
+
+def _exact(run: Run) -> Table:
+    columns = [*run.model.policy_columns, "exact_profit_rate", "exact_delta_pct"]
+    title = "Exact profit of every policy, and its loss against the exact optimum"
+    return policy_table(run, title, run.policies, columns)
+
+
+def _lifetimes(run: Run) -> Table:
+    records = [
+        {
+            "lifetime": name,
+            "mean": (lifetime := law(stated)).mean,
+            "median": lifetime.age_at(0.5),
+            "mode": lifetime.mode,
+            "variance": lifetime.variance,
+            "skewness": lifetime.skewness,
+        }
+        for name, stated in lifetimes_of(run).items()
+    ]
+    return Table("The lifetime distributions", pd.DataFrame(records), ["lifetime"])
+
+
+TABLES: dict[str, View[Table]] = {
+    "approximations": View(
+        "loss of A1 and A2 (table 4.4)",
+        partial(_losses, approaches=APPROXIMATIONS),
+        lambda outline: outline.has(*APPROXIMATIONS),
+    ),
+    "sequential": View(
+        "loss of S1 to S5 (table 4.9)",
+        partial(_losses, approaches=SEQUENTIAL),
+        lambda outline: outline.has(*SEQUENTIAL),
+    ),
+    "approximations-by-level": View(
+        "loss and policy of A1 and A2 by factor level (table 4.6)",
+        partial(_by_level, approaches=APPROXIMATIONS),
+        lambda outline: outline.has(*APPROXIMATIONS),
+    ),
+    "sequential-by-level": View(
+        "loss and policy of S1 to S5 by factor level (table 4.11)",
+        partial(_by_level, approaches=SEQUENTIAL),
+        lambda outline: outline.has(*SEQUENTIAL),
+    ),
+    "secondary": View("secondary measures by factor level (tables 4.7, 4.12)", _secondary),
+    "pairwise": View("significant differences (table 4.8)", comparisons.pairwise, compares),
+    "indifferent": View(
+        "where A1 and S5 do not differ (table 4.13)",
+        partial(comparisons.indifferent, first="A1", second="S5"),
+        lambda outline: outline.has("A1") and outline.has("S5"),
+    ),
+    "extremes": View(
+        "worst and best instances (tables 4.5, 4.10, appendix B)", comparisons.extremes, compares
+    ),
+    "lifetimes": View("the lifetime distributions (table 4.3)", _lifetimes),
+    "exact": View("every policy's profit without sampling error", _exact),
+}

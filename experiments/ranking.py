@@ -1,0 +1,31 @@
+"""Which policy leads in an instance, and how far the others fall behind."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.experiments.model import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def loss_pct(objective: Floats, reference: Floats, sense: int) -> Floats:
+    """The loss as a share of the reference's size, so that it keeps its sign below zero."""
+    loss = sense * (objective - reference)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(loss == 0, 0.0, 100 * loss / np.abs(reference))
+
+
+def leaders(policies: pd.DataFrame, model: Model, favoured: Sequence[str]) -> pd.DataFrame:
+    """One row per instance: the first favoured approach, or else the best policy one can follow."""
+    usable = policies[
+        policies[model.objective].notna() & ~policies["approach"].isin(model.benchmarks)
+    ]
+    rank = usable["approach"].map({name: i for i, name in enumerate(favoured)}).astype(float)
+    keys = (model.sense * usable[model.objective], rank.fillna(len(favoured)), usable["instance"])
+    return usable.iloc[np.lexsort(keys)].drop_duplicates("instance")

@@ -1,0 +1,23 @@
+"""Which models there are."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from jsp.experiments.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from jsp.experiments.model import Model
+
+# A model's name, and the package whose `MODEL` describes it.
+PACKAGES = {
+    "age-batch": "jsp.experiments.models.age_batch",
+}
+
+
+def find_model(name: str) -> Model:
+    if name not in PACKAGES:
+        raise InputError(f"there is no model '{name}'; {suggest(name, PACKAGES)}")
+    model: Model = import_module(PACKAGES[name]).MODEL
+    return model

@@ -1,0 +1,160 @@
+"""A stored run."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from jsp.experiments.errors import InputError, JspError, suggest
+from jsp.experiments.files import sha256
+from jsp.experiments.manifest import MANIFEST, Manifest, read_manifest
+from jsp.experiments.model import Model, Outline
+from jsp.experiments.ranking import leaders
+from jsp.experiments.registry import find_model
+from jsp.experiments.studies import RESULTS
+
+if TYPE_CHECKING:
+    from jsp.experiments.config.plan import Plan
+
+
+class Run:
+    """The results in a run's folder. docs/results.md lists what is public."""
+
+    def __init__(
+        self, folder: Path, manifest: Manifest, conditions: Mapping[str, Any] | None = None
+    ) -> None:
+        self.folder = folder
+        self.manifest = manifest
+        self.conditions = dict(conditions or {})
+        self.name: str = manifest["name"]
+        self.model: Model = find_model(manifest["model"])
+        self.outline = Outline(**manifest["design"])
+
+    @classmethod
+    def open(cls, folder: str | PathLike[str]) -> Run:
+        """Open a finished, undamaged run by its folder, or by its name under results/."""
+        path = next((p for p in (Path(folder), RESULTS / folder) if (p / MANIFEST).exists()), None)
+        if path is None:
+            runs = [str(found.parent) for found in sorted(RESULTS.glob(f"*/{MANIFEST}"))]
+            remedy = suggest(RESULTS / folder, runs) if runs else "`jsp run` makes one"
+            raise InputError(f"there is no run in {folder}; {remedy}")
+        manifest = read_manifest(path)
+        if manifest["status"] == "running":
+            raise JspError(
+                f"the run in {path} is not finished; if it was interrupted, repeat its `jsp run` "
+                "command to resume it"
+            )
+        for name, checksum in manifest["files"].items():
+            if not (path / name).is_file() or sha256(path / name) != checksum:
+                raise JspError(
+                    f"the run in {path} is damaged: {name} is missing or changed; run it again"
+                )
+        try:
+            return cls(path, manifest)
+        except TypeError:
+            raise JspError(f"the run in {path} is damaged: {MANIFEST} was changed") from None
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name!r} of {self.model.name} in {self.folder}>"
+
+    @cached_property
+    def policies(self) -> pd.DataFrame:
+        """A row per instance and approach."""
+        return self._read("policies")
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        """A row per instance, approach and replication. Empty if nothing was simulated."""
+        return self._read("replications")
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        """The `instance` and `message` of whatever could not be solved."""
+        return list(self.manifest["failures"])
+
+    def frame(self, name: str) -> pd.DataFrame:
+        """Any Parquet file of the run, by its stem. Empty if the run has no such file."""
+        rows = self._read(name)
+        if self.conditions and not rows.empty:
+            rows = rows[rows["instance"].isin(self.policies["instance"])]
+        return rows.reset_index(drop=True)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """What `jsp table NAME` prints, at full precision."""
+        from jsp.experiments.tables.catalogue import build_table  # which imports this module
+
+        return build_table(self, name).frame
+
+    def where(self, **conditions: Any) -> Run:
+        """The run narrowed to some instances or an approach, as `--where` does."""
+        narrowed = Run(self.folder, self.manifest, self.conditions | conditions)
+        if narrowed.policies.empty:
+            wanted = " and ".join(f"{key}={value}" for key, value in conditions.items())
+            raise InputError(
+                f"nothing in {self.folder} has {wanted}; `jsp table policies {self.argument}` "
+                "shows what there is"
+            )
+        return narrowed
+
+    @property
+    def argument(self) -> str:
+        """The run as it is typed on a command line."""
+        return shlex.quote(str(self.folder))
+
+    @property
+    def selectors(self) -> list[str]:
+        """The columns by which a run can be narrowed."""
+        return ["instance", "approach", *self.outline.labels, *self.outline.parameters]
+
+    @property
+    def approaches(self) -> list[str]:
+        """The approaches and given policies that have rows, in the config's order."""
+        present = set(self.policies["approach"])
+        names = dict.fromkeys([*self.outline.approaches, *self.outline.given_policies])
+        return [name for name in names if name in present]
+
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        """The row of `policies` that we would follow in each instance."""
+        return leaders(self.policies, self.model, self.model.preferred)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The instances, as the manifest's config gives them."""
+        from jsp.experiments.config.sources import read_plan  # most tables do without
+
+        return read_plan(self.manifest["config"])
+
+    def _read(self, name: str) -> pd.DataFrame:
+        if f"{name}.parquet" not in self.manifest["files"]:
+            return pd.DataFrame()
+        rows: pd.DataFrame = pq.ParquetFile(self.folder / f"{name}.parquet").read().to_pandas()
+        usable = self.conditions.keys() & self.selectors & set(rows.columns)
+        return select(rows, {key: self.conditions[key] for key in usable})
+
+
+def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows whose columns have these values, which may be given as text."""
+    if not conditions:
+        return rows
+    keep = np.ones(len(rows), dtype=bool)
+    for key, value in conditions.items():
+        column = rows[key]
+        if column.dtype.kind in "iuf":
+            try:
+                keep &= np.isclose(column, float(value), rtol=1e-9, atol=0)
+            except ValueError:
+                raise InputError(f"{key} is a number, so it cannot be '{value}'") from None
+        elif column.dtype.kind == "b":
+            keep &= column.to_numpy() == (str(value).lower() == "true")
+        else:
+            keep &= (column == str(value)).to_numpy()
+    return rows[keep].reset_index(drop=True)

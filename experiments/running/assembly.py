@@ -1,0 +1,110 @@
+"""From the rows of all tasks to a run's Parquet files."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from jsp.experiments.config.plan import Plan
+from jsp.experiments.files import atomic, sha256
+from jsp.experiments.ranking import leaders, loss_pct
+from jsp.experiments.running.folder import RunFolder
+
+# Rows get their instance's parameters a slice at a time, which keeps memory flat.
+SLICE = 20_000
+
+
+def assemble(plan: Plan, folder: RunFolder, tasks: int) -> dict[str, str]:
+    """Write the files, in an order that only the plan decides. Return each one's checksum."""
+    pieces = defaultdict(list)
+    for task in range(tasks):
+        for name, table in folder.kept_frames(task).items():
+            pieces[name].append(table)
+    frames = {
+        name: pa.concat_tables(tables, promote_options="permissive")
+        for name, tables in pieces.items()
+    }
+    checksums = {}
+    for name, table in frames.items():
+        if name in ("policies", "replications"):
+            slices = _described(plan, _with_losses(plan, table, frames["policies"]))
+        else:
+            slices = _in_order(plan, table)
+        path = folder.path / f"{name}.parquet"
+        with atomic(path, folder.work) as draft:
+            _write(draft, slices)
+        checksums[path.name] = sha256(path)
+    return checksums
+
+
+def _write(path: Path, slices: Iterator[pa.Table]) -> None:
+    first = next(slices)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for table in slices:
+            writer.write_table(table)
+
+
+def _in_order(plan: Plan, table: pa.Table) -> Iterator[pa.Table]:
+    """Slices of the rows, by instance and then by approach as the config lists them."""
+    names = pa.array([*plan.outline.approaches, *plan.outline.given_policies])
+    rank = pc.index_in(table["approach"], names).to_numpy()
+    order = np.lexsort((rank, table["instance"].to_numpy()))
+    table = table.combine_chunks()
+    for start in range(0, max(len(order), 1), SLICE):
+        yield table.take(order[start : start + SLICE])
+
+
+def _with_losses(plan: Plan, table: pa.Table, policies: pa.Table) -> pa.Table:
+    """Add `delta_pct`, the loss against the reference's row of the same instance and replication."""
+    model = plan.model
+    if model.objective not in table.column_names:
+        return table
+    scores = policies.select(["instance", "approach", model.objective]).to_pandas()
+    reference = leaders(scores, model, model.references).set_index("instance")["approach"]
+
+    instance = table["instance"].to_numpy()
+    objective = table[model.objective].to_numpy()
+    slot = instance
+    if "replication" in table.column_names:
+        replication = table["replication"].to_numpy()
+        slot = instance * (replication.max() + 1) + replication
+    names = reference.unique().tolist()
+    wanted = np.full(len(plan.instances) + 1, -2)
+    wanted[reference.index] = [names.index(name) for name in reference]
+    codes = pc.index_in(table["approach"], pa.array(names, pa.string())).fill_null(-1).to_numpy()
+    is_reference = codes == wanted[instance]
+    baseline = pd.Series(objective[is_reference], slot[is_reference]).reindex(slot).to_numpy()
+    losses = loss_pct(objective, baseline, model.sense)
+    return table.append_column("delta_pct", pa.array(losses, from_pandas=True))
+
+
+def _described(plan: Plan, table: pa.Table) -> Iterator[pa.Table]:
+    """Slices with each instance's labels and parameters, and the columns in their usual order."""
+    model = plan.model
+    design = pa.table(plan.columns)
+    per_replication = "replication" in table.column_names
+    leading = ["approach", "replication"] if per_replication else ["approach"]
+    leading += [*model.policy_columns, model.objective]
+    leading += ["delta_pct"] if per_replication else ["half_width", "delta_pct"]
+    for name in leading:
+        if name not in table.column_names:
+            table = table.append_column(name, pa.nulls(len(table), pa.float64()))
+    rest = [name for name in table.column_names if name not in ("instance", *leading)]
+    rest.sort(key=lambda name: (name == "note", name not in model.measures))
+
+    for rows in _in_order(plan, table):
+        described = design.take(pc.subtract(rows["instance"], 1))
+        described = described.add_column(0, "instance", rows["instance"])
+        for name in leading + rest:
+            # A label that happens to share a result's name must not hide it.
+            if name in design.column_names:
+                renamed = [f"label_{n}" if n == name else n for n in described.column_names]
+                described = described.rename_columns(renamed)
+            described = described.append_column(name, rows[name])
+        yield described

@@ -1,0 +1,112 @@
+"""A run's folder while it is being written: its lock, its manifest and its finished tasks."""
+
+import itertools
+import json
+import logging
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+import pyarrow as pa
+from filelock import FileLock, Timeout
+
+from jsp.experiments.errors import InputError, JspError
+from jsp.experiments.files import atomic
+from jsp.experiments.manifest import MANIFEST, Manifest
+from jsp.experiments.running.recorder import Block
+from jsp.experiments.running.tasks import TaskResult
+
+log = logging.getLogger(__name__)
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.work = path / ".work"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out. The lock dies with its process, so it is never stale."""
+        real = self.path.resolve()
+        if real.is_file() or Path.cwd().is_relative_to(real):
+            raise InputError(f"{self.path} cannot be a run's folder; name a new one with --out")
+        real.parent.mkdir(parents=True, exist_ok=True)
+        # Beside the folder and not in it, because the folder may have to move aside.
+        lock = FileLock(real.with_name(f".{real.name}.lock"), timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise JspError(
+                f"another jsp is running into {self.path}; wait for it, or choose another folder "
+                "with --out"
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def holds_a_run(self) -> bool:
+        """Whether there is an earlier run here. A folder with anything else in it is refused."""
+        names = {entry.name for entry in self.path.iterdir()} if self.path.exists() else set()
+        if names <= {self.work.name}:
+            return False
+        ours = names & {self.work.name, "policies.parquet"}
+        if ours or (MANIFEST in names and b'"fingerprint"' in (self.path / MANIFEST).read_bytes()):
+            return True
+        raise InputError(
+            f"{self.path} holds files that are not a run's; name a new or empty folder with --out"
+        )
+
+    def move_aside(self, reason: str) -> None:
+        real = self.path.resolve()
+        dated = f"{real.name}.{datetime.now():%Y-%m-%d-%H%M%S}"
+        names = itertools.chain([dated], (f"{dated}-{n}" for n in itertools.count(2)))
+        free = next(name for name in names if not real.with_name(name).exists())
+        real.rename(real.with_name(free))
+        log.info("The earlier run (%s) is now in %s.", reason, self.path.with_name(free))
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        self.work.resolve().mkdir(parents=True, exist_ok=True)
+        with atomic(self.path / MANIFEST, self.work) as draft:
+            draft.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n")
+
+    def keep(self, result: TaskResult) -> None:
+        """Store a task's rows: an archive with one Arrow stream per frame, and checksums."""
+        with atomic(self._checkpoint(result.number)) as draft, zipfile.ZipFile(draft, "w") as zip_:
+            if result.failures:
+                zip_.comment = b"failed"
+            for name, blocks in result.frames.items():
+                table = pa.concat_tables(map(_to_arrow, blocks), promote_options="permissive")
+                stream = pa.BufferOutputStream()
+                with pa.ipc.new_stream(stream, table.schema) as writer:
+                    writer.write_table(table.combine_chunks())
+                zip_.writestr(name, stream.getvalue().to_pybytes())
+
+    def has_finished(self, task: int) -> bool:
+        """Whether a task is stored whole. One that failed in part deserves another try."""
+        try:
+            with zipfile.ZipFile(self._checkpoint(task)) as archive:
+                return not archive.comment and archive.testzip() is None
+        except (OSError, zipfile.BadZipFile):
+            return False
+
+    def kept_frames(self, task: int) -> dict[str, pa.Table]:
+        with zipfile.ZipFile(self._checkpoint(task)) as archive:
+            streams = {name: archive.read(name) for name in archive.namelist()}
+        return {name: pa.ipc.open_stream(stream).read_all() for name, stream in streams.items()}
+
+    def clear_work(self) -> None:
+        for pattern in ("task-*.zip", ".*.draft"):
+            for path in self.work.glob(pattern):
+                path.unlink()
+        with suppress(OSError):  # absent, or someone else has put a file there
+            self.work.rmdir()
+
+    def _checkpoint(self, task: int) -> Path:
+        return self.work / f"task-{task}.zip"
+
+
+def _to_arrow(block: Block) -> pa.Table:
+    return pa.table({name: pa.array(column, from_pandas=True) for name, column in block.items()})

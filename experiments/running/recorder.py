@@ -1,0 +1,81 @@
+"""Where a model puts its results. Means and intervals are taken here, once for all models."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from jsp.engine.arrays import Floats
+from jsp.experiments.model import Model
+
+# Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
+Block = dict[str, NDArray[Any]]
+
+
+class _Outcome(NamedTuple):
+    values: dict[str, Any]
+    samples: Mapping[str, Floats]
+
+
+class Recorder:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._outcomes: dict[Hashable, list[_Outcome]] = defaultdict(list)
+        self._blocks: dict[str, list[Block]] = defaultdict(list)
+
+    def policy(
+        self,
+        instance: int,
+        approach: str,
+        values: Mapping[str, Any],
+        samples: Mapping[str, Floats] | None = None,
+    ) -> None:
+        """Record a row of `policies`.
+
+        `values` holds the policy's parameters and whatever is known without sampling. `samples`
+        holds the objective and measures by replication: they go into `replications`, and their
+        means fill the columns that `values` leaves open.
+        """
+        samples = samples or {}
+        layout = (tuple(values), tuple((name, len(each)) for name, each in samples.items()))
+        row = {"instance": instance, "approach": approach, "note": "", **values}
+        self._outcomes[layout].append(_Outcome(row, samples))
+
+    def rows(
+        self, frame: str, instance: int, approach: str, columns: Mapping[str, ArrayLike]
+    ) -> None:
+        """Record rows of a further file, `frame`.parquet. A single value fills its column."""
+        named = {"instance": instance, "approach": approach, **columns}
+        arrays = np.broadcast_arrays(*(np.atleast_1d(column) for column in named.values()))
+        self._blocks[frame].append(dict(zip(named, arrays, strict=True)))
+
+    def frames(self) -> dict[str, list[Block]]:
+        frames = defaultdict(list, {name: list(blocks) for name, blocks in self._blocks.items()})
+        for outcomes in self._outcomes.values():
+            first = outcomes[0]
+            values = {key: np.array([o.values[key] for o in outcomes]) for key in first.values}
+            samples = {key: np.stack([o.samples[key] for o in outcomes]) for key in first.samples}
+            frames["policies"].append(self._summary(samples) | values)
+            if samples:
+                frames["replications"].append(self._by_replication(values, samples))
+        return dict(frames)
+
+    def _summary(self, samples: Block) -> Block:
+        from jsp.engine.intervals import half_width  # SciPy, which only a worker needs
+
+        summary = {name: column.mean(axis=1) for name, column in samples.items()}
+        if self._model.objective in samples:
+            summary["half_width"] = half_width(samples[self._model.objective])
+        return summary
+
+    def _by_replication(self, values: Block, samples: Block) -> Block:
+        policies, replications = next(iter(samples.values())).shape
+        repeated = [key for key in values if key in ("instance", "approach")]
+        repeated += [key for key in self._model.policy_columns if key in values]
+        return {
+            **{key: values[key].repeat(replications) for key in repeated},
+            "replication": np.tile(np.arange(1, replications + 1), policies),
+            **{key: column.ravel() for key, column in samples.items()},
+        }

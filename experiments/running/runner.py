@@ -1,0 +1,143 @@
+"""Carrying out a plan: reuse, resume or start, and store."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+
+from jsp.experiments.config.plan import Plan
+from jsp.experiments.errors import InputError, JspError
+from jsp.experiments.manifest import (
+    FORMAT_VERSION,
+    MANIFEST,
+    Manifest,
+    fingerprint,
+    read_manifest,
+    versions,
+)
+from jsp.experiments.results import Run
+from jsp.experiments.running.assembly import assemble
+from jsp.experiments.running.folder import RunFolder
+from jsp.experiments.running.tasks import Failure, split
+from jsp.experiments.running.workers import perform_locally, usable_cores
+from jsp.experiments.studies import RESULTS
+from jsp.experiments.wording import count
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[int, int], None]  # tasks done, and tasks in all
+
+
+def execute(
+    plan: Plan,
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    fresh: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Run:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    for warning in plan.warnings():
+        log.warning("%s", warning)
+    folder = RunFolder(RESULTS / plan.name if out is None else Path(out))
+    try:
+        with folder.locked():
+            earlier = _same_run(plan, folder, fresh)
+            if earlier and earlier["status"] == "complete":
+                log.info("%s is up to date, so it is reused; --fresh runs it again.", folder.path)
+                (folder.path / MANIFEST).touch()  # it is the latest run again
+                folder.clear_work()
+            else:
+                _compute(plan, folder, jobs or usable_cores(), progress)
+            return Run.open(folder.path)
+    except OSError as error:
+        raise JspError(
+            f"cannot write to {folder.path}: {error.strerror or error}. Finished work is kept; "
+            "once that is mended, the same command resumes"
+        ) from None
+
+
+def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
+    """The manifest of this very run if the folder holds it. Any other run is moved aside."""
+    if not folder.holds_a_run():
+        folder.clear_work()
+        return None
+    try:
+        manifest = read_manifest(folder.path)
+        if fresh:
+            reason = "replaced on request"
+        elif manifest["fingerprint"] != fingerprint(plan.config):
+            reason = "another version" if manifest["config"] == plan.config else "another config"
+        else:
+            if manifest["status"] == "complete":
+                Run.open(folder.path)
+            return manifest
+    except JspError:
+        reason = "damaged, or of a newer format"
+    folder.move_aside(reason)
+    return None
+
+
+def _compute(plan: Plan, folder: RunFolder, jobs: int, progress: Progress) -> None:
+    clock = time.perf_counter()
+    manifest = _new_manifest(plan)
+    folder.write_manifest(manifest)
+    tasks = split(plan)
+    pending = [task for task in tasks if not folder.has_finished(task.number)]
+    kept = len(tasks) - len(pending)
+    if kept:
+        log.info("Resuming %s: %d of %s done.", folder.path, kept, count(len(tasks), "task"))
+
+    failures: list[Failure] = []
+    progress(kept, len(tasks))
+    with closing(perform_locally(pending, jobs)) as results:
+        for done, result in enumerate(results, kept + 1):
+            folder.keep(result)
+            failures += result.failures
+            progress(done, len(tasks))
+
+    manifest["files"] = assemble(plan, folder, len(tasks))
+    manifest["failures"] = [failure._asdict() for failure in sorted(failures)]
+    manifest["status"] = "failed" if failures else "complete"
+    manifest["timings"] |= {
+        "finished": _now(),
+        "seconds": round(time.perf_counter() - clock, 3),
+        "tasks": len(tasks),
+        "tasks_resumed": kept,
+    }
+    folder.write_manifest(manifest)
+    if not failures:
+        folder.clear_work()
+    for failure in sorted(failures):
+        log.error("%s failed: %s", _instance_name(plan, failure.instance), failure.message)
+
+
+def _new_manifest(plan: Plan) -> Manifest:
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": plan.name,
+        "model": plan.model.name,
+        "status": "running",
+        "seed": plan.config["simulation"]["seed"],
+        "fingerprint": fingerprint(plan.config),
+        "versions": versions(),
+        "timings": {"started": _now()},
+        "files": {},
+        "failures": [],
+        "design": asdict(plan.outline),
+        "config": plan.config,
+    }
+
+
+def _instance_name(plan: Plan, number: int) -> str:
+    labels = [plan.columns[label][number - 1] for label in plan.outline.labels]
+    return f"instance {number}" + (f" ({labels[0]})" if labels and labels[0] else "")
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

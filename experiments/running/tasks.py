@@ -1,0 +1,97 @@
+"""The units of work that a plan is cut into, and what a worker does with one."""
+
+import traceback
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from jsp.engine import UnsolvableError
+from jsp.experiments.config.plan import Plan
+from jsp.experiments.model import Instance, Model
+from jsp.experiments.running.recorder import Block, Recorder
+
+# A larger task would share more work, but lose more of it to an interruption.
+MOST_INSTANCES = 250
+
+
+class Failure(NamedTuple):
+    instance: int
+    message: str
+    traceback: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Instances that differ in nothing but parameters outside the model's `system`."""
+
+    number: int
+    model: Model
+    instances: dict[int, Instance]
+
+    def failed(self, message: str, details: str = "") -> "TaskResult":
+        if self.model.task_per_approach:
+            approaches = next(iter(self.instances.values())).approaches
+            message = f"{approaches[0] if approaches else 'given policies'}: {message}"
+        failures = [Failure(number, message, details) for number in self.instances]
+        return TaskResult(self.number, failures=failures)
+
+
+@dataclass
+class TaskResult:
+    number: int
+    frames: dict[str, list[Block]] = field(default_factory=dict)
+    failures: list[Failure] = field(default_factory=list)
+
+
+def split(plan: Plan) -> list[Task]:
+    """The plan's tasks. They depend on the plan alone, so any run of it can finish another's."""
+    model = plan.model
+    groups: dict[Hashable, list[tuple[int, Instance]]] = defaultdict(list)
+    for number, whole in plan.instances.items():
+        system: Hashable = number
+        if model.system is not None:
+            system = tuple(getattr(whole.parameters, name) for name in model.system)
+        for part in _by_approach(whole) if model.task_per_approach else [whole]:
+            key = (system, part.approaches, part.simulation, repr(part.search))
+            groups[key].append((number, part))
+    batches = [
+        dict(members[start : start + MOST_INSTANCES])
+        for members in groups.values()
+        for start in range(0, len(members), MOST_INSTANCES)
+    ]
+    return [Task(number, model, batch) for number, batch in enumerate(batches)]
+
+
+def _by_approach(instance: Instance) -> Iterator[Instance]:
+    for approach in instance.approaches:
+        yield instance.model_copy(update={"approaches": (approach,), "policies": ()})
+    if instance.policies:
+        yield instance.model_copy(update={"approaches": ()})
+
+
+def perform(task: Task) -> TaskResult:
+    """Solve a task. If that fails, halve it until the instances at fault stand alone."""
+    solve = task.model.solver()
+    recorder = Recorder(task.model)
+    try:
+        # One thread per worker: no oversubscription, and the same sums with any number of jobs.
+        with threadpool_limits(1):
+            solve(task.instances, recorder)
+        return TaskResult(task.number, recorder.frames())
+    except Exception as error:
+        if len(task.instances) == 1 and isinstance(error, UnsolvableError):
+            return task.failed(str(error))
+        if len(task.instances) == 1:
+            return task.failed(f"{type(error).__name__}: {error}", traceback.format_exc())
+
+    result = TaskResult(task.number)
+    members = list(task.instances.items())
+    for half in members[: len(members) // 2], members[len(members) // 2 :]:
+        part = perform(Task(task.number, task.model, dict(half)))
+        result.failures += part.failures
+        for name, blocks in part.frames.items():
+            result.frames.setdefault(name, []).extend(blocks)
+    return result

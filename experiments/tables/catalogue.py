@@ -1,0 +1,98 @@
+"""The tables that every model has, and the way to any table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.model import Outline, View
+from jsp.experiments.results import Run, select
+from jsp.experiments.tables import comparisons
+from jsp.experiments.tables.levels import describing_columns, row_keys
+from jsp.experiments.tables.table import Table
+from jsp.experiments.views import Catalogue
+
+
+def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str]) -> Table:
+    """Columns of `policies`, after those that say which instance and approach a row is."""
+    shown = [name for name in columns if name in rows and rows[name].notna().any()]
+    frame = rows[[*describing_columns(run), "approach", *shown]].reset_index(drop=True)
+    notes = []
+    if "half_width" in shown:
+        notes.append("half_width is that of a 95 % interval.")
+    if "delta_pct" in shown:
+        notes.append(f"delta_pct is the loss against {comparisons.reference_name(run)}.")
+    remarks = rows.loc[rows["note"] != "", "note"]
+    if run.outline.instances == 1:
+        by_remark = rows.loc[remarks.index].groupby("note", sort=False)["approach"]
+        notes += [f"{', '.join(names)}: {remark}." for remark, names in by_remark]
+    elif not remarks.empty:
+        frame["note"] = rows["note"].to_numpy()
+    return Table(title, frame, row_keys(frame, "approach"), notes)
+
+
+def _policies(run: Run) -> Table:
+    columns = [*run.model.policy_columns, run.model.objective, "half_width", "delta_pct"]
+    return policy_table(run, f"Policies of {run.name}", run.policies, columns)
+
+
+def _recommendations(run: Run) -> Table:
+    columns = [*run.model.policy_columns, run.model.objective, "half_width"]
+    return policy_table(run, "The recommended policy per instance", run.recommendations, columns)
+
+
+def _measures(run: Run) -> Table:
+    return policy_table(run, "Secondary measures", run.policies, run.model.measures)
+
+
+def _instances(run: Run) -> Table:
+    columns = ["instance", *run.outline.labels, *(run.outline.varying or run.outline.parameters)]
+    frame = run.policies.drop_duplicates("instance")[columns].reset_index(drop=True)
+    return Table(f"Instances of {run.name}", frame, ["instance"])
+
+
+def compares(outline: Outline) -> bool:
+    return len(outline.approaches) + len(outline.given_policies) > 1
+
+
+def compares_over_a_design(outline: Outline) -> bool:
+    return compares(outline) and outline.instances > 1
+
+
+TABLES: Catalogue[Table] = Catalogue(
+    "table",
+    {
+        "policies": View("every policy and its objective", _policies),
+        "recommendations": View("the policy to follow in each instance", _recommendations),
+        "measures": View("every policy's secondary measures", _measures),
+        "instances": View("the parameters of each instance", _instances),
+        "losses": View(
+            "each approach's loss, in bands", comparisons.losses, compares_over_a_design
+        ),
+        "differences": View("paired intervals between policies", comparisons.differences, compares),
+    },
+)
+
+
+def build_table(run: Run, name: str) -> Table:
+    """A table. Those of the run's conditions that name no instance or approach select its rows."""
+    table = TABLES.build(run, name)
+    own = {key: value for key, value in run.conditions.items() if key not in run.selectors}
+    for key in own.keys() - set(table.frame.columns):
+        remedy = suggest(key, dict.fromkeys([*table.frame.columns, *run.selectors]))
+        raise InputError(f"the table '{name}' has no column '{key}'; {remedy}")
+    frame = select(table.frame, own)
+    if own and frame.empty:
+        wanted = " and ".join(f"{key}={value}" for key, value in own.items())
+        raise InputError(f"no row of the table '{name}' has {wanted}")
+    return replace(table, frame=frame)
+
+
+def main_table(config: dict[str, object], outline: Outline) -> str:
+    """The table that a run ends with."""
+    if config.get("main_table"):
+        return str(config["main_table"])
+    if outline.instances == 1:
+        return "policies"
+    return "losses" if compares(outline) and not outline.labels else "recommendations"

@@ -1,0 +1,175 @@
+"""Tables that compare approaches over the instances of any design."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jsp.engine.arrays import Flags
+from jsp.experiments.errors import InputError
+from jsp.experiments.ranking import leaders
+from jsp.experiments.results import Run
+from jsp.experiments.tables.levels import by_level, described, describing_columns, row_keys
+from jsp.experiments.tables.table import Table
+from jsp.experiments.wording import count
+
+BANDS = {"under_0.1": 0.1, "0.1_to_1": 1, "1_to_10": 10, "10_to_20": 20, "over_20": np.inf}
+
+
+def reference_name(run: Run) -> str:
+    named = (name for name in run.model.references if run.outline.has(name))
+    return next((f"'{name}'" for name in named), "the best policy")
+
+
+def rows_of(run: Run, approaches: Sequence[str] | None) -> pd.DataFrame:
+    """The rows of `policies` for some approaches, or for all."""
+    rows = run.policies
+    rows = rows if approaches is None else rows[rows["approach"].isin(approaches)]
+    if rows.empty:
+        raise InputError(f"this needs results of {' or '.join(approaches or [])}; there are none")
+    return rows
+
+
+def losses(run: Run, approaches: Sequence[str] | None = None) -> Table:
+    rows = rows_of(run, approaches)
+    records = []
+    for approach, group in rows.groupby("approach", sort=False):
+        loss = group["delta_pct"].dropna()
+        bands = np.searchsorted(list(BANDS.values())[:-1], loss, side="right")
+        record: dict[str, Any] = {"approach": approach}
+        record |= zip(BANDS, np.bincount(bands, minlength=len(BANDS)), strict=True)
+        record |= {"worst_pct": loss.max(), "average_pct": loss.mean(), "best_pct": loss.min()}
+        records.append(record)
+    instances = count(rows["instance"].nunique(), "instance")
+    notes = ["The first five columns count the instances in each band of Δ%."]
+    if left_out := rows["delta_pct"].isna().sum():
+        notes.append(f"Left out for lack of a result: {count(left_out, 'row')} of `policies`.")
+    title = f"Loss Δ% against {reference_name(run)} over {instances}"
+    return Table(title, pd.DataFrame(records), ["approach"], notes)
+
+
+def means_by_level(
+    run: Run, title: str, columns: Sequence[str], approaches: Sequence[str] | None = None
+) -> Table:
+    rows = rows_of(run, approaches)
+    means = [
+        group.groupby("approach", sort=False)[list(columns)]
+        .mean()
+        .reset_index()
+        .assign(factor=factor, level=level)
+        for factor, level, group in [*by_level(run, rows), ("all", "all", rows)]
+    ]
+    keys = ["factor", "level", "approach"]
+    return Table(title, pd.concat(means, ignore_index=True)[[*keys, *columns]], keys)
+
+
+def extremes(run: Run) -> Table:
+    """Each approach's worst and best instances, with all that tie."""
+    references = leaders(run.policies, run.model, run.model.references)
+    parts = []
+    for _, group in run.policies.groupby("approach", sort=False):
+        if len(run.approaches) > 1 and group.index.isin(references.index).all():
+            continue
+        loss = group["delta_pct"]
+        parts.append(group[loss >= loss.max() - 1e-9].assign(extreme="worst"))
+        parts.append(group[loss <= loss.min() + 1e-9].assign(extreme="best"))
+    keys = ["approach", "extreme", "instance"]
+    columns = dict.fromkeys([*keys, "delta_pct", *describing_columns(run)])
+    title = f"Instances with the largest and smallest loss against {reference_name(run)}"
+    return Table(title, pd.concat(parts, ignore_index=True)[list(columns)], keys)
+
+
+class Significance:
+    """Tests of whether one approach does better than another, instance by instance."""
+
+    TESTS = ("intervals", "paired")
+    NOTE = (
+        "'intervals': the two 95 % intervals do not overlap. 'paired': a t test at 5 % on the "
+        "differences within replications, which share their random numbers."
+    )
+
+    def __init__(self, run: Run) -> None:
+        samples = run.replications
+        if samples.empty or samples["replication"].max() < 2:
+            raise InputError("a test needs simulation.replications of at least 2")
+        cost = run.model.sense * samples[run.model.objective]
+        keys = [samples[key] for key in ("instance", "approach", "replication")]
+        self._cost = cost.set_axis(pd.MultiIndex.from_arrays(keys)).unstack("replication")
+        self.instances = samples["instance"].unique()
+
+    def better(self, test: str, first: str, second: str) -> Flags:
+        if test == "paired":
+            excess, margin = self.difference(second, first)
+            return np.asarray(excess > margin)
+        (low, low_margin), (high, high_margin) = map(_interval, map(self._of, (first, second)))
+        return np.asarray(low + low_margin < high - high_margin)
+
+    def difference(self, first: str, second: str) -> tuple["pd.Series[float]", "pd.Series[float]"]:
+        """How much worse the first is than the second, and the half-width of that."""
+        return _interval(self._of(first) - self._of(second))
+
+    def _of(self, approach: str) -> pd.DataFrame:
+        return self._cost.reindex(
+            pd.MultiIndex.from_product([self.instances, [approach]])
+        ).droplevel(1)
+
+
+def _interval(samples: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[float]"]:
+    """Row means and half-widths. Cases may differ in their number of replications."""
+    from jsp.engine.intervals import half_width  # SciPy, which most tables do without
+
+    counts = samples.count(axis="columns").to_numpy()
+    margin = np.full(len(samples), np.nan)
+    for size in np.unique(counts):
+        margin[counts == size] = half_width(samples.to_numpy()[counts == size, :size])
+    return samples.mean(axis="columns"), pd.Series(margin, samples.index)
+
+
+def pairwise(run: Run) -> Table:
+    tests = Significance(run)
+    names = run.approaches
+    reference = next((name for name in run.model.references if name in names), names[0])
+    records = []
+    for test, row in itertools.product(tests.TESTS, names):
+        differs = tests.better(test, row, reference) | tests.better(test, reference, row)
+        record: dict[str, Any] = {"test": test, "approach": row}
+        record |= {
+            f"over_{column}": np.nan if row == column else tests.better(test, row, column).sum()
+            for column in names
+        }
+        records.append(record | {"insignificant": (~differs).sum(), "significant": differs.sum()})
+    notes = [tests.NOTE, f"The last two columns test the difference from '{reference}'."]
+    title = "Instances in which an approach is significantly better than another"
+    return Table(title, pd.DataFrame(records), ["test", "approach"], notes)
+
+
+def indifferent(run: Run, first: str, second: str) -> Table:
+    if not {first, second} <= set(run.approaches):
+        raise InputError(f"this table needs results of both {first} and {second}")
+    tests = Significance(run)
+    rows = run.policies.drop_duplicates("instance").set_index("instance").loc[tests.instances]
+    for test in tests.TESTS:
+        rows[test] = ~(tests.better(test, first, second) | tests.better(test, second, first))
+    records = [
+        {"factor": factor, "level": level, "instances": len(group)}
+        | {test: group[test].sum() for test in tests.TESTS}
+        for factor, level, group in [*by_level(run, rows), ("all", "all", rows)]
+    ]
+    title = f"Instances in which {first} and {second} do not differ significantly"
+    return Table(title, pd.DataFrame(records), ["factor", "level"], [tests.NOTE])
+
+
+def differences(run: Run) -> Table:
+    tests = Significance(run)
+    parts = []
+    for first, second in itertools.combinations(run.approaches, 2):
+        excess, margin = tests.difference(first, second)
+        columns = {"first": first, "second": second, "difference": run.model.sense * excess}
+        parts.append(pd.DataFrame(columns | {"half_width": margin}).dropna(subset="difference"))
+    if not parts:
+        raise InputError("this table needs results of two approaches")
+    rows = described(run, pd.concat(parts).rename_axis("instance").reset_index())
+    title = f"Differences in {run.model.objective}, first minus second, with paired 95 % intervals"
+    return Table(title, rows, row_keys(rows, "first", "second"))

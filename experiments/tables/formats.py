@@ -1,0 +1,151 @@
+"""Tables as files. In every format a user's text stays text: no formula or command comes alive."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from jsp.experiments.errors import InputError
+from jsp.experiments.tables.table import Table
+from jsp.experiments.tables.terminal import layout
+from jsp.experiments.wording import inert, one_line
+
+_XLSX_ROWS = 1_048_576
+_LATEX = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after a row's end, this and the star would be read as arguments
+    "*": "{*}",
+    "Δ": r"$\Delta$",
+    "τ": r"$\tau$",
+    "²": r"$^2$",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "−": "$-$",
+    "\ufffd": "?",
+}
+
+
+def render(table: Table, format_name: str) -> bytes:
+    content = _RENDERERS[format_name](table)
+    return content if isinstance(content, bytes) else content.encode()
+
+
+def _records(table: Table) -> Iterator[list[Any]]:
+    """Rows at full precision, with None for a gap and text for an infinity."""
+    for row in table.frame.itertuples(index=False, name=None):
+        yield [_plain(value) for value in row]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return inert(value)
+    if pd.isna(value):
+        return None
+    value = value.item() if hasattr(value, "item") else value
+    return str(value) if math.isinf(value) else value
+
+
+def _csv(table: Table) -> str:
+    def defused(value: Any) -> Any:
+        """Spreadsheets run a cell that starts like a formula, unless an apostrophe precedes it."""
+        is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|\t", value)
+        return f"'{value}" if is_formula and value != "-inf" else value
+
+    stream = io.StringIO()
+    rows = [[inert(name) for name in table.frame.columns], *_records(table)]
+    csv.writer(stream, lineterminator="\n").writerows(map(defused, row) for row in rows)
+    return stream.getvalue()
+
+
+def _json(table: Table) -> str:
+    rows = [dict(zip(table.frame.columns, row, strict=True)) for row in _records(table)]
+    return json.dumps(rows, indent=1, allow_nan=False) + "\n"
+
+
+def _xlsx(table: Table) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    if len(table.frame) >= _XLSX_ROWS:
+        raise InputError("the table has more rows than a spreadsheet holds; use --format csv")
+    workbook = Workbook()
+    sheet = workbook.worksheets[0]
+    sheet.title = "table"
+    sheet.freeze_panes = "A2"
+    for row in [[inert(name) for name in table.frame.columns], *_records(table)]:
+        sheet.append(row)
+    for number, (name, cells) in enumerate(zip(table.frame, sheet.columns, strict=True), 1):
+        cells[0].font = Font(bold=True)
+        for cell in cells:
+            if isinstance(cell.value, str):
+                cell.data_type = "s"  # openpyxl takes a leading = for a formula
+        widest = max(map(len, [str(name), *table.cells(str(name))]))
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, 60)
+    notes = workbook.create_sheet("notes")
+    for number, text in enumerate([table.title, *table.notes], 1):
+        notes.cell(number, 1, inert(text)).data_type = "s"
+    stream = io.BytesIO()
+    workbook.save(stream)
+    return stream.getvalue()
+
+
+def _escaped_rows(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
+    columns = [[name.replace("_", " "), *table.cells(name)] for name in table.frame.columns]
+    return [[escape(one_line(cell)) for cell in row] for row in zip(*columns, strict=True)]
+
+
+def _markdown(table: Table) -> str:
+    def escape(text: str) -> str:
+        # The colon, the at sign and the dot of "www." would let a viewer make a link.
+        return re.sub(
+            r"[\\`*\[\]<>|&#~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=/)|(?<=www)\.", r"\\\g<0>", text
+        )
+
+    heading, *body = _escaped_rows(table, escape)
+    rule = ["--:" if table.is_numeric(name) else "---" for name in table.frame.columns]
+    lines = [f"| {' | '.join(row)} |" for row in [heading, rule, *body]]
+    notes = [escape(one_line(note)) for note in table.notes]
+    return "\n\n".join([f"**{escape(one_line(table.title))}**", "\n".join(lines), *notes]) + "\n"
+
+
+def _latex(table: Table) -> str:
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(char, char) for char in text)
+
+    heading, *body = (" & ".join(row) + r" \\" for row in _escaped_rows(table, escape))
+    alignment = "".join("r" if table.is_numeric(name) else "l" for name in table.frame.columns)
+    lines = [
+        r"% Needs \usepackage{booktabs}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{escape(one_line(' '.join([f'{table.title}.', *table.notes])))}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *[r"\toprule", heading, r"\midrule", *body, r"\bottomrule"],
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+_RENDERERS: dict[str, Callable[[Table], str | bytes]] = {
+    "rich": lambda table: layout(table).plain,
+    "csv": _csv,
+    "json": _json,
+    "markdown": _markdown,
+    "latex": _latex,
+    "xlsx": _xlsx,
+}

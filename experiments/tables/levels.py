@@ -1,0 +1,44 @@
+"""Rows grouped by the levels of a design's factors."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from jsp.experiments.results import Run
+
+
+def by_level(run: Run, rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each factor, each of its levels in the design's order, and the rows at that level."""
+    for factor, columns in run.outline.factors.items():
+        for values, group in rows.groupby(columns, sort=False, dropna=False):
+            names = [column.removeprefix(factor.replace(".", "_")).strip("_") for column in columns]
+            parts = [
+                f"{name} {value:.12g}" if isinstance(value, int | float) else str(value)
+                for name, value in zip(names, values, strict=True)
+                if value is not None and value == value
+            ]
+            yield factor, ", ".join(parts).strip(), group
+
+
+def describing_columns(run: Run) -> list[str]:
+    """The columns that tell a reader which instance a row belongs to."""
+    if run.outline.instances == 1:
+        return run.outline.labels
+    if not run.outline.labels:
+        return ["instance", *run.outline.varying]
+    crossed = run.manifest["config"].get("factors", {})
+    factors = [columns for key, columns in run.outline.factors.items() if key in crossed]
+    return ["instance", *run.outline.labels, *(name for columns in factors for name in columns)]
+
+
+def described(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a further Parquet file, led by the describing columns of their instances."""
+    columns = [name for name in describing_columns(run) if name != "instance"]
+    instances = run.policies.drop_duplicates("instance")[["instance", *columns]]
+    merged = instances.merge(rows, on="instance", suffixes=("_label", ""))
+    return merged if run.outline.instances > 1 else merged.drop(columns="instance")
+
+
+def row_keys(frame: pd.DataFrame, *keys: str) -> list[str]:
+    """The keys of a table that has a column `instance` only if there are several."""
+    return [key for key in ("instance", *keys) if key in frame]

@@ -1,0 +1,59 @@
+"""A table, and its numbers as people read them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from jsp.engine.arrays import Floats
+from jsp.experiments.wording import one_line
+
+PUBLISHED = "_published"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    frame: pd.DataFrame
+    keys: Sequence[str]  # the columns that identify a row
+    notes: Sequence[str] = ()
+    decimals: Mapping[str, int] = field(default_factory=dict)
+
+    def is_numeric(self, column: str) -> bool:
+        return self.frame[column].dtype.kind in "iuf"
+
+    def cells(self, column: str) -> list[str]:
+        """A column as text for reading. Formats for programs keep the full precision instead."""
+        values = self.frame[column]
+        if values.dtype.kind == "b":
+            return ["yes" if value else "no" for value in values]
+        if not self.is_numeric(column):
+            return ["" if pd.isna(value) else one_line(str(value)) for value in values]
+        numbers = values.to_numpy(dtype=float, na_value=np.nan)
+        name = column.removesuffix(PUBLISHED)
+        if name.endswith("p_value"):
+            return ["" if p != p else "<0.0001" if p < 1e-4 else f"{p:.4f}" for p in numbers]
+        style = self._style(name, np.abs(numbers[np.isfinite(numbers)]))
+        return ["" if number != number else format(number, style) for number in numbers]
+
+    def _style(self, name: str, sizes: Floats) -> str:
+        """One format for the column, so that its decimal points line up."""
+        largest = sizes.max(initial=0)
+        grouped = "z," if largest >= 1e5 else "z"
+        if name in self.decimals or name.endswith("_pct"):
+            return f"{grouped}.{self.decimals.get(name, 2)}f"
+        if largest == 0:
+            return "z.0f"
+        digits = 2 if name.endswith("half_width") else 5
+        # Enough for the largest value's digits, and for some of the smallest's.
+        decimals = max(
+            digits - 1 - math.floor(math.log10(largest)),
+            digits - 3 - math.floor(math.log10(sizes[sizes > 0].min())),
+            0,
+        )
+        for fewer in range(min(decimals, 9)):  # inputs such as 0.5 need no padding
+            if np.allclose(sizes, sizes.round(fewer), rtol=1e-12, atol=0):
+                return f"{grouped}.{fewer}f"
+        return f"{grouped}.{decimals}f" if decimals <= 7 else f"z.{digits}g"

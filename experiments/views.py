@@ -1,0 +1,91 @@
+"""Finding a table or a plot by name, and a run that offers it."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Generic
+
+from jsp.experiments.errors import InputError, JspError, suggest
+from jsp.experiments.manifest import MANIFEST, read_manifest
+from jsp.experiments.model import Model, Outline, Product, View
+from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.results import Run
+from jsp.experiments.studies import RESULTS, study_files
+from jsp.experiments.wording import count
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Catalogue(Generic[Product]):
+    """All tables, or all plots: those that every model has, and each model's own."""
+
+    kind: str
+    common: dict[str, View[Product]]
+
+    def of(self, model: Model) -> dict[str, View[Product]]:
+        own: dict[str, View[Product]] = model.part(f"{self.kind}s", f"{self.kind.upper()}S", {})
+        return own | {name: view for name, view in self.common.items() if name not in own}
+
+    def names(self) -> list[str]:
+        return list(
+            dict.fromkeys(name for model in PACKAGES for name in self.of(find_model(model)))
+        )
+
+    def offered(self, model: Model, outline: Outline) -> dict[str, View[Product]]:
+        return {name: view for name, view in self.of(model).items() if view.offered(outline)}
+
+    def build(self, run: Run, name: str) -> Product:
+        views = self.offered(run.model, run.outline)
+        if name not in views:
+            known = name in self.of(run.model)
+            remedy = f"its design gives {', '.join(views)}" if known else suggest(name, views)
+            raise InputError(f"the run in {run.folder} has no {self.kind} '{name}'; {remedy}")
+        if run.policies.empty:
+            raise JspError(f"every instance of the run in {run.folder} failed")
+        return views[name].build(run)
+
+    def find_run(self, name: str, folder: str | None) -> Run:
+        """The run in `folder`, or else the latest finished run that offers `name`."""
+        run = open_run(folder, lambda run: name in self.offered(run.model, run.outline))
+        if run is None:
+            raise InputError(self._how_to_get(name))
+        return run
+
+    def _how_to_get(self, name: str) -> str:
+        from jsp.experiments.config.sources import read_plan  # not needed when a run is found
+
+        if name not in self.names():
+            return f"there is no {self.kind} '{name}'; {suggest(name, self.names())}"
+        missing = f"no finished run in {RESULTS}/ has the {self.kind} '{name}'"
+        for study in study_files():
+            plan = read_plan(study)
+            if name in self.offered(plan.model, plan.outline):
+                return f"{missing}; make one with `jsp run {study}`, or name a run's folder"
+        return f"{missing}; name a run's folder"
+
+
+def open_run(folder: str | None, suits: Callable[[Run], bool] = lambda run: True) -> Run | None:
+    """The run in `folder`, or else the latest finished one that suits. Say which it is."""
+    if folder is None:
+        folder = next((str(run.folder) for run in _latest_first(suits)), None)
+        if folder is None:
+            return None
+        log.info("From the run in %s.", folder)
+    run = Run.open(folder)
+    if failed := {failure["instance"] for failure in run.failures}:
+        log.warning("results are missing for %s that failed.", count(len(failed), "instance"))
+    return run
+
+
+def _latest_first(suits: Callable[[Run], bool]) -> Iterator[Run]:
+    for path in sorted(RESULTS.glob(f"*/{MANIFEST}"), key=lambda path: -path.stat().st_mtime_ns):
+        try:
+            run = Run(path.parent, read_manifest(path.parent))
+        except (JspError, TypeError) as error:
+            log.warning("passing over %s: %s", path.parent, error)
+            continue
+        if suits(run) and run.manifest["status"] == "running":
+            log.warning("passing over %s, which is not finished.", path.parent)
+        elif suits(run):
+            yield run

@@ -1,0 +1,39 @@
+"""Numbers, lists and a user's own text, as they go into sentences."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_CONTROL = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def inert(text: str) -> str:
+    """Text without the control characters that a terminal would obey or a file would refuse."""
+    return _CONTROL.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def one_line(text: str) -> str:
+    return inert(" ".join(text.split()))
+
+
+def amount(value: float, digits: int = 4) -> str:
+    """A number to a few significant digits, with an exponent only if it is tiny.
+
+    >>> amount(122.39059), amount(0.005), amount(6.3e9)
+    ('122.4', '0.005', '6,300,000,000')
+    """
+    if not math.isfinite(value) or abs(value) < 10**digits - 1:
+        return f"{value + 0.0:,.{digits}g}"
+    return f"{value:,.0f}"
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Iterable[object]) -> str:
+    """'a', 'a and b', 'a, b and c'."""
+    *rest, last = [str(item) for item in items] or [""]
+    return f"{', '.join(rest)} and {last}" if rest else last
