@@ -3,6 +3,7 @@
 Commands import what they need when they are called, so that `jsp --help` stays instant.
 """
 
+import gc
 import logging
 import os
 import signal
@@ -67,6 +68,7 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 def main() -> None:
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
+    gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # work is spread by processes
     for stream in (sys.stdout, sys.stderr):

@@ -100,7 +100,8 @@ class Weibull(Distribution):
         return self.scale * (-np.log1p(-probability)) ** (1 / self.shape)
 
     def partial_mean(self, time: Floats) -> Floats:
-        return self.mean * special.gammainc(1 + 1 / self.shape, self.cumulative_hazard(time))
+        share = special.gammainc(1 + 1 / self.shape, self.cumulative_hazard(time))
+        return np.asarray(self.mean * share)
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.scale * generator.standard_exponential(count) ** (1 / self.shape)
@@ -125,13 +126,13 @@ class Gamma(Distribution):
         return self.scale**order * math.prod(self.shape + step for step in range(order))
 
     def cdf(self, time: Floats) -> Floats:
-        return special.gammainc(self.shape, time / self.scale)
+        return np.asarray(special.gammainc(self.shape, time / self.scale))
 
     def quantile(self, probability: Floats) -> Floats:
-        return self.scale * special.gammaincinv(self.shape, probability)
+        return np.asarray(self.scale * special.gammaincinv(self.shape, probability))
 
     def partial_mean(self, time: Floats) -> Floats:
-        return self.mean * special.gammainc(self.shape + 1, time / self.scale)
+        return np.asarray(self.mean * special.gammainc(self.shape + 1, time / self.scale))
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.scale * generator.standard_gamma(self.shape, count)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from jsp.experiments.results import Run
 
 Keys = tuple[str | int, ...]
+Solver = Callable[[Mapping[int, Any], Any], None]  # of instances by number, and a `Recorder`
 
 
 class Problem(NamedTuple):
@@ -132,7 +133,6 @@ class Model:
         path = f"{self.package}.{module}"
         return getattr(import_module(path), name) if find_spec(path) else default
 
-    def solver(self) -> Callable[[Mapping[int, Any], Any], None]:
-        solve: Callable[[Mapping[int, Any], Any], None]
-        solve = import_module(f"{self.package}.solve").solve
+    def solver(self) -> Solver:
+        solve: Solver = import_module(f"{self.package}.solve").solve
         return solve

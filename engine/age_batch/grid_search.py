@@ -68,6 +68,7 @@ class SequentialSearch:
     def __init__(self, system: System, grid: Grid) -> None:
         self.system = system
         self.candidates = Thresholds(system, grid.starting_at(0))
+        self._uptime, self._failure = first_approximation(self.candidates)
 
     def policy(self, approach: str, prices: Prices) -> Policy:
         """The choice of S1, S2, S3, S4 or S5."""
@@ -80,8 +81,7 @@ class SequentialSearch:
         if approach in ("S4", "S5"):
             if approach == "S4":
                 prices = prices._replace(preventive_cost=0, corrective_cost=0, unit_cost=0)
-            formula = Formula.of(self.system, np.array([threshold]), first_approximation)
-            quantity = int(formula.best_batch(prices)[0][0])
+            quantity = int(Formula(at, self._uptime, self._failure).best_batch(prices)[0][index])
         else:
             spacing = {"S1": threshold, "S2": self.system.lifetime.mean, "S3": at.service[index]}
             quantity = max(economic_batch(prices, spacing[approach]), int(at.cover[index]))

@@ -16,9 +16,9 @@ from jsp.engine.arrays import Floats
 from jsp.engine.distributions import Deterministic
 
 SCAN_RATIO = 1.01  # between neighbouring thresholds of the first scan
-PEAKS = 4  # local maxima of the scan that are refined
-ZOOM = np.linspace(0, 1, 17)[:-1]
-ZOOMS = 5
+PEAKS = 4  # local maxima of the scan that are refined, at most
+ZOOM = np.linspace(0, 1, 41)[:-1]
+ZOOMS = 3
 # Profit rates closer than this share of the money that changes hands count as equal.
 TIE = 1e-10
 
@@ -36,7 +36,8 @@ class ExactSolver:
         self._formulas: dict[float, Formula] = {}
         self._series: dict[int, Floats] = {}
         self._scan = Thresholds(system, _scan_thresholds(system))
-        self._rough = Formula(self._scan, *first_approximation(self._scan))
+        self._most_uptime = np.maximum(first_approximation(self._scan)[0], self._scan.service)
+        self._sparse = Formula.of(system, self._scan.threshold[::-4], first_approximation)
 
     def cycle(self, policy: Policy) -> Cycle:
         """The exact expected cycle, in arrays of one element."""
@@ -52,8 +53,10 @@ class ExactSolver:
         padded = np.pad(profit, 1, constant_values=-np.inf)
         peaks = np.flatnonzero((profit >= padded[:-2]) & (profit >= padded[2:]))
         peaks = peaks[np.argsort(-profit[peaks], kind="stable")[:PEAKS]]
-        neighbours = np.clip(peaks[:, None] + [-1, 0, 1], 0, len(thresholds) - 1)
-        threshold = self._refine(thresholds[neighbours], prices)
+        neighbours = np.clip(peaks[:, None] + np.array([-1, 0, 1]), 0, len(thresholds) - 1)
+        # Between scan points a peak gains less than it loses towards its lower neighbour.
+        hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
+        threshold = self._refine(thresholds[neighbours[hopeful]], prices)
 
         quantity, best = self._formula(threshold).best_batch(prices)
         idle_quantity, idle = self._formula(np.inf).best_batch(prices)
@@ -74,12 +77,11 @@ class ExactSolver:
         m is concave, so U ≤ m(E[T_E]), and F(τ) ≤ P ≤ 1. That bounds the profit with no integral.
         """
         scan = self._scan
-        guess = scan.threshold[[self._rough.best_batch(prices)[1].argmax()]]
+        guess = self._sparse.at.threshold[[self._sparse.best_batch(prices)[1].argmax()]]
         incumbent = self._smooth_profit(guess, prices)[0]
         failures_cost = prices.corrective_cost >= prices.preventive_cost
         kindest = scan.failure_probability if failures_cost else np.ones_like(scan.service)
-        uptime = np.maximum(self._rough.last_uptime, scan.service)
-        bound = Formula(scan, uptime, kindest).best_batch(prices)[1]
+        bound = Formula(scan, self._most_uptime, kindest).best_batch(prices)[1]
         hopeful = (bound >= incumbent) | (scan.threshold == guess)
         return scan.threshold[np.convolve(hopeful, np.ones(3), mode="same") > 0]
 

@@ -16,7 +16,7 @@ from jsp.engine.distributions import Deterministic
 
 LastComponent = tuple[Floats, Floats]
 
-LATTICE_STEPS = 1024  # per threshold; the error falls with the square of this
+LATTICE_STEPS = 512  # per threshold; the error falls with the square of this
 LARGEST_LATTICE = 2**18
 
 

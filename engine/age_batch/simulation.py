@@ -1,5 +1,7 @@
 """Simulation of many policies on the same lifetimes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from jsp.engine.age_batch.cycle import Cycle, System, order_timing
@@ -38,21 +40,18 @@ class Simulator:
 
     def run(self, threshold: Floats, order_quantity: int) -> Cycle:
         """The mean cycle by replication (rows) and threshold (columns)."""
-        runs = [
-            simulate(self.lifetimes(replication, order_quantity), threshold, self.system.lead_time)
-            for replication in range(self.replications)
-        ]
-        return Cycle(order_quantity, *np.stack([run[1:] for run in runs], axis=1))
+        runs = [self.lifetimes(index, order_quantity) for index in range(self.replications)]
+        return simulate(runs, threshold, self.system.lead_time)
 
 
-def simulate(lifetimes: Floats, threshold: Floats, lead_time: float) -> Cycle:
-    """The mean cycle at each threshold, for lifetimes laid out as `Simulator.lifetimes` does."""
-    order_quantity, cycles = lifetimes.shape
+def simulate(runs: Sequence[Floats], threshold: Floats, lead_time: float) -> Cycle:
+    """The mean cycle by run and threshold. A run is what `Simulator.lifetimes` gives."""
+    order_quantity, cycles = runs[0].shape
     cover, order_delay = order_timing(threshold, lead_time)
     if cover.max() > order_quantity:
         raise ValueError("threshold × order_quantity must be at least the lead time")
-    totals = _totals(lifetimes, threshold, cover, order_delay, float(lead_time))
-    return Cycle(order_quantity, *(totals.T / cycles))
+    totals = [_totals(run, threshold, cover, order_delay, float(lead_time)) for run in runs]
+    return Cycle(order_quantity, *(np.stack(totals).transpose(2, 0, 1) / cycles))
 
 
 @vector_kernel

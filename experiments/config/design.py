@@ -31,7 +31,7 @@ class DesignPoint(NamedTuple):
         """The place in the config that a place in the instance comes from."""
         for target, _, origin in reversed(self.assignments):
             if keys[: len(target)] == target:
-                return origin + keys[len(target) :]
+                return (*origin, *keys[len(target) :])
         return keys
 
 
@@ -49,7 +49,8 @@ def expand(document: Document) -> Iterator[DesignPoint]:
         )
         return
 
-    base = {key: config[key] for key in SETTINGS if key in config} | {"parameters": {}}
+    base: dict[str, Any] = {key: config[key] for key in SETTINGS if key in config}
+    base["parameters"] = {}
     fixed = [
         Assignment(_parameter(key), value, ("parameters", key))
         for key, value in config.get("parameters", {}).items()

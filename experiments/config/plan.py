@@ -110,9 +110,11 @@ def _in_config(document: Document, point: DesignPoint, problem: Problem) -> Prob
         for reported in document.problems[: len(document.data["factors"]) + 50]:
             if reported.keys == origin[:2]:  # the level only stands in for a broken factor
                 return reported
-    if point.case and len(origin) == 2 and problem.message.startswith("missing"):
-        if any(origin[1] in case for case in document.data["cases"]):
-            return Problem((*point.case, origin[1]), "missing; add it here or under parameters")
+        if len(origin) == 3 and problem.message.startswith("unknown key"):
+            return Problem(origin[:2], problem.message)  # once, not for each level
+    is_missing = point.case and len(origin) == 2 and problem.message.startswith("missing")
+    if is_missing and any(origin[1] in case for case in document.data["cases"]):
+        return Problem((*point.case, origin[1]), "missing; add it here or under parameters")
     return Problem(origin, problem.message)
 
 

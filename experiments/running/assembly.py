@@ -61,7 +61,7 @@ def _in_order(plan: Plan, table: pa.Table) -> Iterator[pa.Table]:
 
 
 def _with_losses(plan: Plan, table: pa.Table, policies: pa.Table) -> pa.Table:
-    """Add `delta_pct`, the loss against the reference's row of the same instance and replication."""
+    """Add `delta_pct`, the loss against the reference in the same instance and replication."""
     model = plan.model
     if model.objective not in table.column_names:
         return table

@@ -1,5 +1,6 @@
 """Tasks on this machine's cores."""
 
+import gc
 import os
 import signal
 import threading
@@ -88,6 +89,7 @@ def _interrupts_held() -> Iterator[None]:
 def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and exit when it is gone, even if it was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -46,7 +46,7 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
 
     for index, (number, instance) in enumerate(instances.items()):
         prices, optimum = price_lists[index], optima[index]
-        policies = {name: choice for name in chosen if (choice := chosen[name][index])}
+        policies = {str(name): choice for name in chosen if (choice := chosen[name][index])}
         policies |= {p.name: Policy(p.threshold, p.order_quantity) for p in instance.policies}
         highest = np.array(exact.profit_rate(optimum, prices) if optimum else np.nan)
         for name, policy in policies.items():

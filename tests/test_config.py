@@ -1,0 +1,134 @@
+import re
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from jsp.experiments import InputError
+from jsp.experiments.config.schema import json_schema
+from jsp.experiments.config.sources import read_plan, write_starter
+from jsp.experiments.config.yaml_file import read_yaml
+from jsp.experiments.registry import PACKAGES
+from jsp.experiments.studies import study_files
+from tests.support import pump
+
+CONFIG = """\
+model: age-batch
+parameters:
+  revenue_rate: 150
+  holding_cost: 1
+  preventive_cost: 25
+  corrective_cost: 200
+  unit_cost: 200
+  order_cost: 50
+  lead_time: 30
+  lifetime: {distribution: weibull, shape: 2, scale: 25}
+"""
+
+
+def plan_of(text, **options):
+    Path("pump.yaml").write_text(text)
+    return read_plan("pump.yaml", **options)
+
+
+def error_of(text, **options):
+    with pytest.raises(InputError) as caught:
+        plan_of(text, **options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("holding_cost", "holding_cots", r"4: parameters.holding_cots: .* mean 'holding_cost'\?"),
+        ("age-batch", "age-bach", r"1: model: .* mean 'age-batch'\?"),
+        ("weibull", "weibul", r"10: parameters.lifetime: 'weibul' .* mean 'weibull'\?"),
+        ("shape", "shap", r"10: parameters.lifetime.shap: .* mean 'shape'\?"),
+        ("  unit_cost: 200\n", "", "2: parameters.unit_cost: missing; add it"),
+        (": 50", ": -50", "8: parameters.order_cost: must be at least 0, not -50"),
+        (": 50", ": .nan", "8: parameters.order_cost: must be a finite number, not nan"),
+        (": 50", ": true", "8: parameters.order_cost: must be a number, not true or false"),
+        (": 50", ": 0,5", "8: parameters.order_cost: .*write a decimal point.*"),
+        (": 50", ": 50\n  order_cost: 5", "9: parameters.order_cost: already given at .*:8; .*"),
+        ("  lead_time", "\tlead_time", "9: .*use spaces, not tabs"),
+    ],
+)
+def test_an_error_names_the_file_line_key_and_remedy(old, new, message):
+    assert re.fullmatch(f"pump.yaml:{message}", error_of(CONFIG.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        ("factor: {}", r"11: factor: .* mean 'factors'\?"),
+        ("factors: {lead_time: []}", "11: factors.lead_time: must not be empty"),
+        ("factors: {lead_time: 3}", "11: factors.lead_time: must be a list.*"),
+        ("factors: {lead_time: [3, 3]}", "11: factors.lead_time: a level is repeated.*"),
+        ("factors:\n  lead_time:\n  - 3\n  - -4", r"14: factors.lead_time\[2\]: must be at le.*"),
+        ("factors: {leadtime: [1, 2]}", r"11: factors.leadtime: .* mean 'lead_time'\?"),
+        ("cases:\n- {}\n- {unit_cots: 1}", r"13: cases\[2\].unit_cots: .* mean 'unit_cost'\?"),
+        ("approaches: [A1, exakt]", r"11: approaches\[2\]: .* mean 'exact'\?"),
+        ("approaches: []", "11: approaches: there is nothing to do.*"),
+        ("simulation: {horizon: 5}", "11: simulation.horizon: unknown key.*cycles"),
+        ("policies: [{name: a, threshold: 2, order_quantity: 2}]", r"11: policies\[1\]: .*lead.*"),
+        ("policies: [{name: A1, threshold: 40, order_quantity: 1}]", ".*'A1' is used twice.*"),
+        ("name: ../escape", "11: name: .*--out chooses another place"),
+    ],
+)
+def test_errors_outside_the_parameters(extra, message):
+    assert re.fullmatch(f"pump.yaml:{message}", error_of(CONFIG + extra))
+
+
+def test_all_errors_are_reported_together():
+    text = CONFIG.replace(": 50", ": -1").replace("lead_time", "lead") + "nmae: x\nmodel: age-batch"
+    lines = error_of(text + "\nfactors: {unit_cost: []}").splitlines()
+    assert lines[0] == "pump.yaml has 5 problems:"
+    assert [line.split(":")[1] for line in lines[1:]] == ["8", "9", "11", "12", "13"]
+
+
+def test_yaml_is_read_as_version_1_2():
+    plan = plan_of(CONFIG.replace("cost: 1", "cost: 1e-1") + "name: no\nsimulation: {cycles: 1e3}")
+    assert plan.name == "no"
+    assert plan.instances[1].parameters.holding_cost == 0.1
+    assert plan.instances[1].simulation.cycles == 1000
+
+
+def test_cases_are_crossed_with_factors():
+    cases = [{"name": "cheap", "unit_cost": 1}, {"lifetime.shape": 3, "simulation": {"seed": 4}}]
+    plan = read_plan(pump(factors={"lead_time": [20, 30]}, cases=cases))
+    assert plan.columns["case"] == ["cheap", "cheap", None, None]
+    assert plan.columns["lead_time"] == [20, 30, 20, 30]
+    assert plan.columns["unit_cost"] == [1, 1, 200, 200]
+    assert plan.columns["lifetime_shape"] == [2, 2, 3, 3]
+    assert [each.simulation.seed for each in plan.instances.values()] == [0, 0, 4, 4]
+
+
+def test_an_override_holds_in_every_instance():
+    changes = {"parameters.lead_time": 45, "parameters.lifetime.scale": 9}
+    plan = read_plan("full-factorial", overrides=changes, seed=7)
+    assert len(plan.instances) == 243
+    assert (set(plan.columns["lead_time"]), set(plan.columns["lifetime_scale"])) == ({45}, {9})
+    assert plan.instances[1].simulation.seed == 7
+    config = pump(cases=[{"lead_time": 1}, {"unit_cost": 2}])
+    assert read_plan(config, overrides=changes).columns["lead_time"] == [45, 45]
+
+
+def test_a_bad_override_is_blamed_on_the_flag():
+    assert error_of(CONFIG, overrides={"parameters.lead_tim": 4}).startswith("--set: parameters.")
+
+
+@pytest.mark.parametrize("source", [*PACKAGES, *study_files()])
+def test_every_starter_is_valid_and_its_resolved_config_gives_the_same_plan(source):
+    write_starter(source, Path("mine.yaml"))
+    plan = read_plan("mine.yaml")
+    assert plan.name == "mine"
+    assert read_plan(plan.config).instances == plan.instances
+    jsonschema.validate(read_yaml(Path("mine.yaml")).data, json_schema())
+    with pytest.raises(InputError, match="exists already"):
+        write_starter(source, Path("mine.yaml"))
+
+
+@pytest.mark.parametrize("change", [{"lead_tme": 3}, {"lead_time": -3}, {"lifetime": {"a": 1}}])
+def test_the_json_schema_rejects_mistakes(change):
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(pump(change), json_schema())

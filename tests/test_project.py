@@ -1,0 +1,35 @@
+"""The package and its docs as a whole."""
+
+import doctest
+import importlib
+import re
+import tomllib
+
+import pytest
+
+from tests.support import ROOT
+
+FOLDERS = ["cli", "configs", "engine", "experiments"]
+SOURCES = [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob("*.py"))]
+
+
+def module_name(path):
+    return ".".join(["jsp", *path.relative_to(ROOT).with_suffix("").parts])
+
+
+def test_every_package_goes_into_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {module_name(path.parent) for path in SOURCES}
+
+
+@pytest.mark.parametrize(
+    "name", [module_name(path) for path in SOURCES if ">>>" in path.read_text("utf-8")]
+)
+def test_examples_in_docstrings(name):
+    assert doctest.testmod(importlib.import_module(name)).failed == 0
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"

@@ -1,0 +1,63 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+from pandas.testing import assert_frame_equal
+from pytest import approx
+
+from jsp.experiments import load, run
+from tests.support import pump, row
+
+DESIGN = pump(
+    factors={"lead_time": [20, 30, 60], "order_cost": [25, 200]}, approaches=["best", "S5", "exact"]
+)
+
+
+def test_any_number_of_jobs_gives_the_same_files():
+    one, two = run(DESIGN, out="one", jobs=1), run(DESIGN, out="two", jobs=2)
+    assert one.manifest["files"] == two.manifest["files"]
+
+
+def test_an_instance_does_not_depend_on_the_rest_of_the_design():
+    within = run(DESIGN, jobs=1).where(lead_time=30, order_cost=200).policies
+    alone = run(pump({"order_cost": 200}, approaches=DESIGN["approaches"]), out="alone").policies
+    assert_frame_equal(
+        within.drop(columns="instance"), alone.drop(columns="instance"), check_exact=True
+    )
+
+
+def test_another_seed_gives_other_numbers():
+    first, second = run(pump(), out="a"), run(pump(), out="b", seed=1)
+    assert first.policies["profit_rate"][0] != second.policies["profit_rate"][0]
+
+
+def test_load_returns_what_run_returned():
+    result = run(pump(factors={"order_cost": np.array([25, 200])}))
+    for again in load("results/pump"), load(Path("results/pump")), load("pump"):
+        assert_frame_equal(again.policies, result.policies)
+        assert_frame_equal(again.table("exact"), result.table("exact"))
+
+
+def test_policies_summarise_the_replications():
+    result = run(DESIGN, jobs=1)
+    samples = result.where(instance=4, approach="S5").replications
+    summary = row(result.policies, instance=4, approach="S5")
+    best = row(result.policies, instance=4, approach="best")["profit_rate"]
+    assert list(samples["replication"]) == [1, 2, 3, 4, 5]
+    assert summary["profit_rate"] == approx(samples["profit_rate"].mean())
+    assert summary["half_width"] == approx(2.776445 * samples["profit_rate"].sem())
+    assert summary["delta_pct"] == approx(100 * (1 - summary["profit_rate"] / best))
+    paired = result.where(instance=4, approach="best").replications["profit_rate"]
+    assert list(samples["delta_pct"]) == approx(list(100 * (1 - samples["profit_rate"] / paired)))
+
+
+def test_a_folder_holds_plain_files_and_nothing_else():
+    folder = run(pump()).folder
+    names = {"manifest.json", "policies.parquet", "replications.parquet"}
+    assert {path.name for path in folder.iterdir()} == names
+    schema = pq.read_schema(folder / "policies.parquet")
+    assert {str(kind) for kind in schema.types} == {"int64", "double", "string"}
+    assert {"lifetime_shape", "lifetime_distribution", "uptime_pct"} <= set(schema.names)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert (manifest["format_version"], manifest["status"], manifest["seed"]) == (1, "complete", 0)
