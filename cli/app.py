@@ -13,7 +13,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from jsp.cli import configuring, running, viewing
+from jsp.cli import configuring, running, verifying, viewing
 from jsp.cli.output import NoteHandler, note
 from jsp.experiments.errors import InputError, JspError
 
@@ -28,6 +28,9 @@ app = typer.Typer(
 app.command("list")(configuring.list_studies)
 app.command("run")(running.run)
 app.command("table")(viewing.table)
+app.command("plot")(viewing.plot)
+app.command("report")(viewing.report)
+app.command("verify")(verifying.verify)
 app.command("new")(configuring.new)
 app.command("schema")(configuring.schema)
 

@@ -19,6 +19,7 @@ def list_studies() -> None:
     """List the shipped studies, what they offer, and which have results."""
     from jsp.experiments.config.sources import read_plan
     from jsp.experiments.manifest import MANIFEST
+    from jsp.experiments.plots.catalogue import PLOTS
     from jsp.experiments.tables.catalogue import TABLES
 
     def entry(label: str, text: str) -> str:
@@ -35,6 +36,7 @@ def list_studies() -> None:
                 f"\n  {plan.name}",
                 entry("", plan.config["description"]),
                 entry("tables", ", ".join(TABLES.offered(model, plan.outline))),
+                entry("plots", ", ".join(PLOTS.offered(model, plan.outline))),
                 entry("results", _state(RESULTS / plan.name)),
             ]
         lines.append("")

@@ -19,6 +19,30 @@ class TableFormat(StrEnum):
     xlsx = "xlsx"
 
 
+class PlotFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+_SUFFIXES = {".md": "markdown", ".tex": "latex", ".txt": "rich"}
+
+
+def format_of(output: Path) -> TableFormat:
+    suffix = output.suffix.lower()
+    try:
+        return TableFormat(_SUFFIXES.get(suffix, suffix[1:]))
+    except ValueError:
+        raise InputError(f"the suffix of {output} names no format; add --format") from None
+
+
+def plot_format_of(output: Path) -> PlotFormat:
+    try:
+        return PlotFormat(output.suffix.lower()[1:])
+    except ValueError:
+        raise InputError(f"a plot's file ends in .png, .svg or .pdf, unlike {output}") from None
+
+
 def complete_study(incomplete: str) -> list[str]:
     return [name for name in study_files() if name.startswith(incomplete)]
 

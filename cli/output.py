@@ -12,15 +12,15 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from jsp.cli.options import TableFormat
+from jsp.cli.options import TableFormat, format_of
 from jsp.experiments.errors import InputError
+from jsp.experiments.files import write_output
 from jsp.experiments.wording import inert
 
 if TYPE_CHECKING:
     from jsp.experiments.tables.table import Table
 
 SECONDS_BETWEEN_LINES = 5
-_SUFFIXES = {".md": "markdown", ".tex": "latex", ".txt": "rich"}
 
 
 def note(text: str) -> None:
@@ -57,14 +57,12 @@ def emit_paragraphs(paragraphs: list[str]) -> None:
 
 
 def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | None = None) -> None:
-    from jsp.experiments.files import write_output
     from jsp.experiments.tables.formats import render
     from jsp.experiments.tables.terminal import layout
 
-    name = chosen or (_format_of(output) if output else TableFormat.rich)
+    name = chosen or (format_of(output) if output else TableFormat.rich)
     if output:
-        write_output(output, render(table, name))
-        note(f"Wrote {output}.")
+        write(output, render(table, name))
     elif name == TableFormat.xlsx and sys.stdout.isatty():
         raise InputError("a spreadsheet needs a file; add --output FILE.xlsx")
     elif name != TableFormat.rich:
@@ -77,12 +75,9 @@ def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | N
         emit(layout(table, width()).plain)
 
 
-def _format_of(output: Path) -> TableFormat:
-    suffix = output.suffix.lower()
-    try:
-        return TableFormat(_SUFFIXES.get(suffix, suffix[1:]))
-    except ValueError:
-        raise InputError(f"the suffix of {output} names no format; add --format") from None
+def write(path: Path, content: bytes) -> None:
+    write_output(path, content)
+    note(f"Wrote {path}.")
 
 
 @contextmanager

@@ -105,6 +105,7 @@ def _print_size(plan: Plan) -> None:
 def _conclude(result: Run) -> None:
     """Print the main table, the advice for a single instance, and what to type next."""
     from jsp.experiments.findings import finding
+    from jsp.experiments.plots.catalogue import PLOTS
     from jsp.experiments.tables.catalogue import TABLES, build_table, main_table
 
     if result.policies.empty:
@@ -115,7 +116,7 @@ def _conclude(result: Run) -> None:
     table = build_table(result, name)
     if len(table.frame) > MOST_ROWS:
         more = f"The first {MOST_ROWS} of {len(table.frame):,} rows; `jsp table {name}` has all."
-        table = replace(table, frame=table.frame.head(MOST_ROWS), notes=[*table.notes, more])
+        table = replace(table.head(MOST_ROWS), notes=[*table.notes, more])
     emit("\n")
     emit_table(table)
     if result.outline.instances == 1:
@@ -126,4 +127,7 @@ def _conclude(result: Run) -> None:
     following = next((each for each in offered if each != name), name)
     note(f"\nThe results are in {result.folder}.{lacking} Next:")
     note(f"  jsp table {following} {result.argument}")
-    note(textwrap.fill(f"Tables: {', '.join(offered)}.", 80, break_on_hyphens=False))
+    plots = list(PLOTS.offered(result.model, result.outline))
+    note(f"  jsp plot {plots[0]} {result.argument}\n  jsp report {result.argument}")
+    for kind, names in ("Tables", offered), ("Plots", plots):
+        note(textwrap.fill(f"{kind}: {', '.join(names)}.", 80, break_on_hyphens=False))

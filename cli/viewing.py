@@ -1,17 +1,31 @@
 """Commands that show a stored run."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from jsp.cli import options
-from jsp.cli.output import emit_table
+from jsp.cli.output import emit_table, write
+from jsp.experiments.errors import InputError
+from jsp.experiments.studies import RESULTS
+
+FileInRun = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="By default in the run's folder."),
+]
 
 
 def _complete_table(incomplete: str) -> list[str]:
     from jsp.experiments.tables.catalogue import TABLES
 
     return [name for name in TABLES.names() if name.startswith(incomplete)]
+
+
+def _complete_plot(incomplete: str) -> list[str]:
+    from jsp.experiments.plots.catalogue import PLOTS
+
+    return [name for name in PLOTS.names() if name.startswith(incomplete)]
 
 
 def table(
@@ -23,11 +37,52 @@ def table(
     table_format: options.Format = None,
     output: options.Output = None,
     where: options.Where = None,
+    published: Annotated[
+        bool, typer.Option("--published", help="Set the paper's figures beside ours.")
+    ] = False,
 ) -> None:
     """Print a table of a stored run."""
     from jsp.experiments.tables.catalogue import TABLES, build_table
 
-    conditions = options.pairs("--where", where)
-    found = TABLES.find_run(name, run)
-    found = found.where(**conditions) if conditions else found
-    emit_table(build_table(found, name), table_format, output)
+    found = TABLES.find_run(name, run, options.pairs("--where", where))
+    built = build_table(found, name)
+    if published:
+        from jsp.experiments.evidence.published import beside_published
+
+        built = beside_published(found, name, built)
+    emit_table(built, table_format, output)
+
+
+def plot(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="NAME", help="See `jsp list`.", autocompletion=_complete_plot),
+    ],
+    run: options.RunArgument = None,
+    plot_format: Annotated[
+        options.PlotFormat | None,
+        typer.Option("--format", "-f", help="By default png, or the output's suffix."),
+    ] = None,
+    output: FileInRun = None,
+    where: options.Where = None,
+) -> None:
+    """Draw a plot of a stored run."""
+    from jsp.experiments.plots.catalogue import PLOTS, render_plot
+
+    chosen = plot_format or (options.plot_format_of(output) if output else options.PlotFormat.png)
+    found = PLOTS.find_run(name, run, options.pairs("--where", where))
+    write(output or found.folder / f"{name}.{chosen}", render_plot(found, name, chosen))
+
+
+def report(
+    run: options.RunArgument = None,
+    output: FileInRun = None,
+) -> None:
+    """Write a run's tables, plots and verdicts as one HTML file."""
+    from jsp.experiments.evidence.report import REPORT, report
+    from jsp.experiments.views import open_run
+
+    found = open_run(run)
+    if found is None:
+        raise InputError(f"{RESULTS}/ has no finished run; make one with `jsp run full-factorial`")
+    write(output or found.folder / REPORT, report(found))

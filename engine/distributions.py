@@ -30,6 +30,10 @@ class Distribution(ABC):
         """P(X < time). A part that is replaced at the very age it would fail has not failed."""
 
     @abstractmethod
+    def log_density(self, time: Floats) -> Floats:
+        """The logarithm of the density at positive times."""
+
+    @abstractmethod
     def quantile(self, probability: Floats) -> Floats:
         """The inverse of the cdf."""
 
@@ -96,6 +100,10 @@ class Weibull(Distribution):
     def cdf(self, time: Floats) -> Floats:
         return -np.expm1(-self.cumulative_hazard(time))
 
+    def log_density(self, time: Floats) -> Floats:
+        log_hazard = np.log(self.shape / time) + self.shape * np.log(time / self.scale)
+        return log_hazard - self.cumulative_hazard(time)
+
     def quantile(self, probability: Floats) -> Floats:
         return self.scale * (-np.log1p(-probability)) ** (1 / self.shape)
 
@@ -127,6 +135,10 @@ class Gamma(Distribution):
 
     def cdf(self, time: Floats) -> Floats:
         return np.asarray(special.gammainc(self.shape, time / self.scale))
+
+    def log_density(self, time: Floats) -> Floats:
+        scaled = time / self.scale
+        return self.shape * np.log(scaled) - scaled - np.log(time) - math.lgamma(self.shape)
 
     def quantile(self, probability: Floats) -> Floats:
         return np.asarray(self.scale * special.gammaincinv(self.shape, probability))
@@ -170,6 +182,9 @@ class Lognormal(Distribution):
     def cdf(self, time: Floats) -> Floats:
         return special.ndtr(self.score(time))
 
+    def log_density(self, time: Floats) -> Floats:
+        return -(self.score(time) ** 2) / 2 - np.log(time * self.sigma * math.sqrt(2 * math.pi))
+
     def quantile(self, probability: Floats) -> Floats:
         return self.median * np.exp(self.sigma * special.ndtri(probability))
 
@@ -199,6 +214,9 @@ class Deterministic(Distribution):
 
     def cdf(self, time: Floats) -> Floats:
         return np.where(time > self.value, 1.0, 0.0)
+
+    def log_density(self, time: Floats) -> Floats:
+        return np.where(time == self.value, np.inf, -np.inf)
 
     def quantile(self, probability: Floats) -> Floats:
         return np.full_like(probability, self.value)

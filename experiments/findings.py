@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from jsp.experiments.results import Run
-from jsp.experiments.wording import amount, count, listing
+from jsp.experiments.wording import amount, count, listing, spaced
 
 
 def finding(run: Run) -> list[str]:
@@ -41,7 +41,7 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
         worse = "earns {} less" if model.sense < 0 else "costs {} more"
         change = (better if gain >= 0 else worse).format(amount(abs(gain)) + share)
         sentences.append(
-            f"{opening} has a {model.objective.replace('_', ' ')} of {amount(own[column], 5)}; "
+            f"{opening} has a {spaced(model.objective)} of {amount(own[column], 5)}; "
             f"the recommended one {change}."
         )
     return sentences
@@ -50,7 +50,7 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
 def _plain_advice(run: Run) -> list[str]:
     model, chosen = run.model, run.recommendations.iloc[0]
     settings = listing(f"{key} {amount(chosen[key])}" for key in model.policy_columns)
-    objective = f"{model.objective.replace('_', ' ')} is {amount(chosen[model.objective], 5)}"
+    objective = f"{spaced(model.objective)} is {amount(chosen[model.objective], 5)}"
     return [f"Use {settings}. The {objective}.", *against_given_policies(run)]
 
 
@@ -62,7 +62,7 @@ def _comparison(run: Run) -> list[str]:
     if len(losses) < 2:
         objective = run.recommendations[run.model.objective]
         return [
-            f"Over {instances}, the {run.model.objective.replace('_', ' ')} runs from "
+            f"Over {instances}, the {spaced(run.model.objective)} runs from "
             f"{amount(objective.min())} to {amount(objective.max())}."
         ]
     reference = next((name for name in run.model.references if name in losses.index), None)

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from jsp.engine.arrays import Flags
 from jsp.experiments.errors import InputError, JspError, suggest
 from jsp.experiments.files import sha256
 from jsp.experiments.manifest import MANIFEST, Manifest, read_manifest
@@ -37,6 +38,7 @@ class Run:
         self.name: str = manifest["name"]
         self.model: Model = find_model(manifest["model"])
         self.outline = Outline(**manifest["design"])
+        self._shared: dict[str, Plan] = {}  # with the runs that are narrowed from this one
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Run:
@@ -93,9 +95,10 @@ class Run:
 
         return build_table(self, name).frame
 
-    def where(self, **conditions: Any) -> Run:
+    def where(self, /, **conditions: Any) -> Run:
         """The run narrowed to some instances or an approach, as `--where` does."""
         narrowed = Run(self.folder, self.manifest, self.conditions | conditions)
+        narrowed._shared = self._shared
         if narrowed.policies.empty:
             wanted = " and ".join(f"{key}={value}" for key, value in conditions.items())
             raise InputError(
@@ -126,12 +129,23 @@ class Run:
         """The row of `policies` that we would follow in each instance."""
         return leaders(self.policies, self.model, self.model.preferred)
 
-    @cached_property
+    def first_instance(self) -> Run:
+        """The run narrowed to one instance, for a view that has no room for more."""
+        return self.where(instance=int(self.policies["instance"].iloc[0]))
+
+    @property
+    def instance(self) -> Any:
+        """The settings of the first instance, in the type that the model's schema gives them."""
+        return self.plan.instances[int(self.policies["instance"].iloc[0])]
+
+    @property
     def plan(self) -> Plan:
         """The instances, as the manifest's config gives them."""
         from jsp.experiments.config.sources import read_plan  # most tables do without
 
-        return read_plan(self.manifest["config"])
+        if "plan" not in self._shared:
+            self._shared["plan"] = read_plan(self.manifest["config"])
+        return self._shared["plan"]
 
     def _read(self, name: str) -> pd.DataFrame:
         if f"{name}.parquet" not in self.manifest["files"]:
@@ -143,8 +157,10 @@ class Run:
 
 def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
     """The rows whose columns have these values, which may be given as text."""
-    if not conditions:
-        return rows
+    return rows[matching(rows, conditions)].reset_index(drop=True) if conditions else rows
+
+
+def matching(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> Flags:
     keep = np.ones(len(rows), dtype=bool)
     for key, value in conditions.items():
         column = rows[key]
@@ -157,4 +173,4 @@ def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
             keep &= column.to_numpy() == (str(value).lower() == "true")
         else:
             keep &= (column == str(value)).to_numpy()
-    return rows[keep].reset_index(drop=True)
+    return keep

@@ -45,12 +45,12 @@ class Catalogue(Generic[Product]):
             raise JspError(f"every instance of the run in {run.folder} failed")
         return views[name].build(run)
 
-    def find_run(self, name: str, folder: str | None) -> Run:
-        """The run in `folder`, or else the latest finished run that offers `name`."""
+    def find_run(self, name: str, folder: str | None, conditions: dict[str, str]) -> Run:
+        """The run in `folder`, or else the latest finished run that offers `name`, narrowed."""
         run = open_run(folder, lambda run: name in self.offered(run.model, run.outline))
         if run is None:
             raise InputError(self._how_to_get(name))
-        return run
+        return run.where(**conditions) if conditions else run
 
     def _how_to_get(self, name: str) -> str:
         from jsp.experiments.config.sources import read_plan  # not needed when a run is found

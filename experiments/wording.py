@@ -29,6 +29,15 @@ def amount(value: float, digits: int = 4) -> str:
     return f"{value:,.0f}"
 
 
+def spaced(name: str) -> str:
+    """A column's name as words.
+
+    >>> spaced("uptime_pct")
+    'uptime %'
+    """
+    return re.sub("_pct$", " %", name).replace("_", " ")
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 

@@ -1,4 +1,4 @@
-"""Expansion of a config's cases and factors into instances."""
+"""Expansion of a config's cases, sweeps and factors into instances."""
 
 import itertools
 import math
@@ -17,6 +17,12 @@ class Assignment(NamedTuple):
     target: Keys
     value: Any
     origin: Keys
+
+
+class _Case(NamedTuple):
+    labels: dict[str, str | None]
+    assignments: list[Assignment]
+    place: Keys
 
 
 class DesignPoint(NamedTuple):
@@ -39,7 +45,7 @@ def expand(document: Document) -> Iterator[DesignPoint]:
     """Each case crossed with the factors, the last factor changing fastest."""
     config = document.data
     factors = config.get("factors", {})
-    cases = config.get("cases", [{}])
+    cases = list(_cases(document)) or [_Case({}, [], ())]
     size = len(cases) * math.prod(len(levels) for levels in factors.values())
     if size > limits.INSTANCES:
         document.complain(
@@ -59,18 +65,34 @@ def expand(document: Document) -> Iterator[DesignPoint]:
         [Assignment(_parameter(key), level, ("factors", key, i)) for i, level in enumerate(levels)]
         for key, levels in factors.items()
     ]
-    for index, case in enumerate(cases):
-        for key in case.keys() & factors.keys():
-            document.complain(("cases", index, key), "is also a factor; vary it in one place")
-        labels = ({"case": case["name"]} if case.get("name") else {}) | case.get("labels", {})
-        own = list(_case_assignments(case, ("cases", index), len(base.get("policies", []))))
+    crossed = {_parameter(key) for key in factors}
+    for labels, own, place in cases:
+        for each in own:
+            if each.target in crossed:
+                origin = each.origin if place else each.origin[:2]
+                document.complain(origin, "is also a factor; vary it in one place")
         for levels in itertools.product(*axes):
             # `lifetime.shape` refines `lifetime`, whichever of the two the case sets.
             assignments = _outermost_first(fixed) + _outermost_first([*own, *levels])
             data = base
             for target, value, _ in assignments:
                 data = assign(data, target, value)
-            yield DesignPoint(data, labels, assignments, ("cases", index) if case else ())
+            yield DesignPoint(data, labels, assignments, place)
+
+
+def _cases(document: Document) -> Iterator[_Case]:
+    """The listed cases, and then one for each level of each sweep."""
+    config = document.data
+    for index, case in enumerate(config.get("cases", [])):
+        place = ("cases", index)
+        labels = ({"case": case["name"]} if case.get("name") else {}) | case.get("labels", {})
+        own = _case_assignments(case, place, len(config.get("policies", [])))
+        yield _Case(labels, list(own), place if case else ())
+    for key, levels in config.get("sweeps", {}).items():
+        for index, level in enumerate(levels):
+            parts = level.values() if isinstance(level, dict) else [level]
+            labels = {"sweep": key, "level": " ".join(map(str, parts))}
+            yield _Case(labels, [Assignment(_parameter(key), level, ("sweeps", key, index))], ())
 
 
 def assign(container: Any, keys: Keys, value: Any) -> Any:

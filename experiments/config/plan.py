@@ -7,8 +7,8 @@ from typing import Any
 
 from jsp.experiments.config import limits
 from jsp.experiments.config.design import DesignPoint, expand
-from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import Config
+from jsp.experiments.config.document import MOST_PROBLEMS, Document
+from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.config.validation import validate
 from jsp.experiments.errors import InputError
 from jsp.experiments.model import Instance, Model, Outline, Problem
@@ -82,15 +82,16 @@ def _check_shared_keys(document: Document) -> None:
     _, problems = validate(Config, config)
     document.problems += problems
     for keys, _ in problems:
-        if keys[0] == "factors" and len(keys) > 1:
-            config["factors"][keys[1]] = [None]
+        if keys[0] in LEVELS and len(keys) > 1:
+            config[str(keys[0])][keys[1]] = [None]
         elif keys[0] in ("parameters", "factors", "cases", "model"):
             document.raise_problems()
         else:
             config.pop(str(keys[0]), None)
-    for key, levels in config.get("factors", {}).items():
-        if len({repr(level) for level in levels}) < len(levels):
-            document.complain(("factors", key), "a level is repeated; keep one of each")
+    for section in LEVELS:
+        for key, levels in config.get(section, {}).items():
+            if len({repr(level) for level in levels}) < len(levels):
+                document.complain((section, key), "a level is repeated; keep one of each")
 
 
 def _model(document: Document) -> Model:
@@ -106,8 +107,8 @@ def _model(document: Document) -> Model:
 def _in_config(document: Document, point: DesignPoint, problem: Problem) -> Problem:
     """A problem of an instance, pointed at the part of the config that caused it."""
     origin = point.origin(problem.keys)
-    if origin[:1] == ("factors",):
-        for reported in document.problems[: len(document.data["factors"]) + 50]:
+    if origin and origin[0] in LEVELS:
+        for reported in document.problems[:MOST_PROBLEMS]:
             if reported.keys == origin[:2]:  # the level only stands in for a broken factor
                 return reported
         if len(origin) == 3 and problem.message.startswith("unknown key"):

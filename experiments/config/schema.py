@@ -11,6 +11,8 @@ from jsp.experiments.registry import PACKAGES, find_model
 
 # The sections of an instance, besides its parameters, that a case may set.
 SETTINGS = ("approaches", "policies", "simulation", "search")
+# The sections that list levels of parameters.
+LEVELS = ("factors", "sweeps")
 UNSAFE_IN_NAME = re.compile(r"[/\\:\x00-\x1f\x7f]|^[. -]|[. ]$")
 
 
@@ -51,6 +53,8 @@ class Config(Section):
     """Lists of levels, fully crossed."""
     cases: Annotated[list[Case], Field(min_length=1)] = Field(default_factory=list)
     """Listed overrides, each crossed with the factors."""
+    sweeps: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    """Lists of levels, varied one parameter at a time. Each level is a further case."""
     approaches: Any = None
     """Ways to choose a policy; [] for none."""
     policies: list[Any] = Field(default_factory=list)
@@ -81,6 +85,7 @@ def json_schema() -> dict[str, Any]:
         properties = {
             "parameters": _closed(parameters),
             "factors": _closed(levels),
+            "sweeps": _closed(levels),
             "cases": {"items": _closed(parameters | settings | {"name": {}, "labels": {}})},
         }
         condition = {"properties": {"model": {"const": model.name}}, "required": ["model"]}

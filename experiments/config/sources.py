@@ -11,7 +11,7 @@ from jsp.experiments.config import limits
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document, plain
 from jsp.experiments.config.plan import Plan, make_plan
-from jsp.experiments.config.schema import UNSAFE_IN_NAME
+from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.errors import InputError, suggest
 from jsp.experiments.registry import PACKAGES
@@ -80,7 +80,7 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
     section, _, rest = key.partition(".")
     keys = tuple(key.split(".", limits.CONFIG_DEPTH))
     config = document.data
-    if section == "factors" and rest:
+    if section in LEVELS and rest:
         keys = (section, rest)
     elif section == "parameters" and rest:
         whole = rest.partition(".")[0]
@@ -91,8 +91,8 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
             document.places["factors", rest] = flag
             factors[rest] = [value]  # it refines every level of that factor
             return
-        if _drop(factors, rest):
-            log.info("%s is fixed at %s, so it is no longer a factor.", rest, value)
+        if _drop(factors, rest) | _drop(config.get("sweeps"), rest):
+            log.info("%s is fixed at %s, so it no longer varies.", rest, value)
         _drop(config[section], rest)
         keys = (section, rest)
 

@@ -12,6 +12,7 @@ from jsp.experiments.tables import comparisons
 from jsp.experiments.tables.levels import describing_columns, row_keys
 from jsp.experiments.tables.table import Table
 from jsp.experiments.views import Catalogue
+from jsp.experiments.wording import spaced
 
 
 def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str]) -> Table:
@@ -52,6 +53,21 @@ def _instances(run: Run) -> Table:
     return Table(f"Instances of {run.name}", frame, ["instance"])
 
 
+def _sweeps(run: Run) -> Table:
+    rows = run.policies.dropna(subset="sweep")
+    keys = [name for name in describing_columns(run) if name != "instance"]
+    table = rows.pivot(index=["instance", *keys], columns="approach", values=run.model.objective)
+    frame = table[[name for name in run.approaches if name in table]].reset_index(keys)
+    frame = frame.rename_axis(columns=None).dropna(axis="columns", how="all")
+    keys = [key for key in keys if key in frame]
+    title = f"The {spaced(run.model.objective)} along each sweep"
+    return Table(title, frame.reset_index(drop=True), keys)
+
+
+def has_sweeps(outline: Outline) -> bool:
+    return {"sweep", "level"} <= set(outline.labels)
+
+
 def compares(outline: Outline) -> bool:
     return len(outline.approaches) + len(outline.given_policies) > 1
 
@@ -70,6 +86,7 @@ TABLES: Catalogue[Table] = Catalogue(
         "losses": View(
             "each approach's loss, in bands", comparisons.losses, compares_over_a_design
         ),
+        "sweeps": View("each approach's objective along each sweep", _sweeps, has_sweeps),
         "differences": View("paired intervals between policies", comparisons.differences, compares),
     },
 )
@@ -95,4 +112,6 @@ def main_table(config: dict[str, object], outline: Outline) -> str:
         return str(config["main_table"])
     if outline.instances == 1:
         return "policies"
+    if has_sweeps(outline):
+        return "sweeps"
     return "losses" if compares(outline) and not outline.labels else "recommendations"

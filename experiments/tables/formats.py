@@ -13,7 +13,7 @@ import pandas as pd
 from jsp.experiments.errors import InputError
 from jsp.experiments.tables.table import Table
 from jsp.experiments.tables.terminal import layout
-from jsp.experiments.wording import inert, one_line
+from jsp.experiments.wording import inert, one_line, spaced
 
 _XLSX_ROWS = 1_048_576
 _LATEX = {
@@ -104,8 +104,8 @@ def _xlsx(table: Table) -> bytes:
 
 
 def _escaped_rows(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
-    columns = [[name.replace("_", " "), *table.cells(name)] for name in table.frame.columns]
-    return [[escape(one_line(cell)) for cell in row] for row in zip(*columns, strict=True)]
+    rows = [tuple(map(spaced, table.frame.columns)), *table.rows()]
+    return [[escape(one_line(cell)) for cell in row] for row in rows]
 
 
 def _markdown(table: Table) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from jsp.experiments.results import Run
+from jsp.experiments.wording import spaced
 
 
 def by_level(run: Run, rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -42,3 +43,16 @@ def described(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
 def row_keys(frame: pd.DataFrame, *keys: str) -> list[str]:
     """The keys of a table that has a column `instance` only if there are several."""
     return [key for key in ("instance", *keys) if key in frame]
+
+
+def of_instance(run: Run) -> str:
+    """The end of a title that says which instance is shown, if the design has several."""
+    if run.outline.instances == 1:
+        return ""
+    row = run.policies.iloc[0]
+    parts = [
+        str(row[name]) if isinstance(row[name], str) else f"{spaced(name)} {row[name]:.6g}"
+        for name in describing_columns(run)[1:]
+        if pd.notna(row[name])
+    ]
+    return f". Instance {row['instance']}" + (f": {', '.join(parts)}" if parts else "")

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from jsp.engine.arrays import Floats
-from jsp.experiments.wording import one_line
+from jsp.experiments.wording import amount, one_line
 
 PUBLISHED = "_published"
 
@@ -20,6 +20,13 @@ class Table:
     keys: Sequence[str]  # the columns that identify a row
     notes: Sequence[str] = ()
     decimals: Mapping[str, int] = field(default_factory=dict)
+    mixed_scales: bool = False  # whether one column holds numbers of very different sizes
+
+    def head(self, rows: int) -> "Table":
+        return replace(self, frame=self.frame.head(rows))
+
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*map(self.cells, self.frame.columns), strict=True))
 
     def is_numeric(self, column: str) -> bool:
         return self.frame[column].dtype.kind in "iuf"
@@ -35,6 +42,8 @@ class Table:
         name = column.removesuffix(PUBLISHED)
         if name.endswith("p_value"):
             return ["" if p != p else "<0.0001" if p < 1e-4 else f"{p:.4f}" for p in numbers]
+        if self.mixed_scales:
+            return ["" if number != number else amount(number, 6) for number in numbers]
         style = self._style(name, np.abs(numbers[np.isfinite(numbers)]))
         return ["" if number != number else format(number, style) for number in numbers]
 

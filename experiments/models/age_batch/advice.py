@@ -1,7 +1,6 @@
 """The recommended policy of one instance, in words."""
 
 import math
-from typing import cast
 
 import numpy as np
 
@@ -17,7 +16,7 @@ HARDLY_ANY = 2e-4
 
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
-    parameters = cast(Parameters, run.plan.instances[chosen["instance"]].parameters)
+    parameters: Parameters = run.instance.parameters
     threshold, profit = chosen["threshold"], chosen["exact_profit_rate"]
     paragraphs = [
         f"{_replacement(parameters, threshold)} "

@@ -1,0 +1,33 @@
+"""How far published cells move between seeds: `python -m benchmarks.seed_spread STUDY [SEEDS]`.
+
+The standard deviations are the basis of the tolerances in configs/published/. The CSV on stdout
+also counts the seeds for which each verdict was unexpected.
+"""
+
+import sys
+
+import pandas as pd
+
+from benchmarks.measuring import empty_folder
+from jsp.experiments import run
+from jsp.experiments.evidence import verdicts
+
+FIRST_SEED = 101
+
+
+def spread(study, seeds):
+    frames = []
+    for seed in seeds:
+        with empty_folder() as folder:
+            frames.append(verdicts.cells(verdicts.judge(run(study, seed=seed, out=folder))).frame)
+    by_figure = pd.concat(frames).groupby(level=0)
+    return frames[0][["source", "table", "row", "column", "published", "tolerance"]].assign(
+        mean=by_figure["ours"].mean(),
+        sd=by_figure["ours"].std(),
+        unexpected=by_figure["verdict"].agg(lambda words: (words == "UNEXPECTED").sum()),
+    )
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[2]) if len(sys.argv) > 2 else 20
+    spread(sys.argv[1], range(FIRST_SEED, FIRST_SEED + count)).to_csv(sys.stdout, index=False)

@@ -1,0 +1,94 @@
+"""`jsp verify`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jsp.cli import options
+from jsp.cli.output import emit, emit_table, note, progress
+from jsp.experiments.errors import InputError, JspError, suggest
+from jsp.experiments.studies import RESULTS, study_files
+from jsp.experiments.wording import count
+
+if TYPE_CHECKING:
+    from jsp.experiments.results import Run
+
+MOST_LISTED = 10
+
+
+def verify(
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[STUDY ...]",
+            help="Shipped studies, or folders of their runs. By default every study.",
+            autocompletion=options.complete_study,
+            show_default=False,
+        ),
+    ] = None,
+    cells: Annotated[bool, typer.Option("--cells", help="Give every figure.")] = False,
+    table_format: options.Format = None,
+    output: options.Output = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Set our results against the published figures. Runs what is missing."""
+    from jsp.experiments.evidence import published, verdicts
+    from jsp.experiments.results import Run
+
+    chosen = table_format or (options.format_of(output) if output else options.TableFormat.rich)
+    known = list(dict.fromkeys(figure.study for figure in published.figures()))
+    names = list(dict.fromkeys(studies or known))
+    for name in names:
+        if name not in study_files() and not Path(name).is_dir():
+            raise InputError(f"there is no study or run '{name}'; {suggest(name, known)}")
+        if name not in study_files() and (seed is not None or overrides):
+            raise InputError(f"{name} is a stored run, which --seed and --set cannot change")
+
+    judged = []
+    for name in names:
+        is_study = name in study_files()
+        run = _run(name, seed, jobs, options.overrides(overrides)) if is_study else Run.open(name)
+        if not (found := verdicts.judge(run)):
+            raise InputError(f"{name} is no run of a study with published figures")
+        for caveat in published.caveats(run):
+            note(f"warning: {caveat}")
+        judged += found
+
+    if cells and chosen == "rich" and not output:
+        for table in verdicts.cells_for_reading(judged):
+            emit_table(table)
+            emit("\n")
+    whole = verdicts.cells(judged) if cells and (chosen != "rich" or output) else None
+    emit_table(whole or verdicts.summary(judged), chosen, output)
+
+    wrong = verdicts.unexpected(judged)
+    for figure, ours in wrong[:MOST_LISTED]:
+        expected = figure.check if figure.note else figure.published
+        cell = " ".join([*figure.row.values(), figure.column])
+        note(f"{figure.paper}, {figure.source}, {cell}: ours is {ours:.6g}, not {expected:.6g}")
+    if wrong:
+        raise JspError(f"{count(len(wrong), 'unexpected difference')}; --cells gives every figure")
+    if not cells:
+        note("`jsp verify --cells` gives every figure, with its tolerance and any erratum.")
+
+
+def _run(study: str, seed: int | None, jobs: int | None, overrides: dict[str, Any]) -> Run:
+    from jsp.experiments.config.sources import read_plan
+    from jsp.experiments.manifest import read_manifest
+    from jsp.experiments.running.runner import execute
+
+    if seed is None and "simulation.seed" not in overrides:
+        try:  # a stored run is as good with any seed
+            seed = read_manifest(RESULTS / study).get("seed")
+        except JspError:
+            seed = None
+    plan = read_plan(study, seed=seed, overrides=overrides)
+    if seed:
+        note(f"{study}: seed {seed}.")
+    with progress(study) as update:
+        return execute(plan, jobs=jobs, progress=update)

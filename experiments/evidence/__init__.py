@@ -1,0 +1,1 @@
+"""Our results beside the papers'. Nothing in here feeds a computation."""

@@ -1,0 +1,138 @@
+"""How far a run reproduces its paper."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from jsp.experiments.errors import JspError
+from jsp.experiments.evidence.published import Figure, figures_of
+from jsp.experiments.results import Run
+from jsp.experiments.tables.catalogue import build_table
+from jsp.experiments.tables.table import Table
+
+WORDS = {
+    "reproduced": "reproduced",
+    "erratum": "differs: erratum",
+    "unknown": "differs: cause unknown",
+    "noisy": "too noisy to judge",
+    "unexpected": "UNEXPECTED",
+}
+
+
+class Verdict(NamedTuple):
+    figure: Figure
+    ours: float
+
+    @property
+    def kind(self) -> str:
+        """A figure that is known to differ must still meet its independent value."""
+        figure = self.figure
+        if figure.note is None:
+            agrees = _within(self.ours, figure.published, figure.tolerance)
+            return "reproduced" if agrees else "unexpected"
+        if math.isnan(figure.check):
+            return "unexpected" if math.isnan(self.ours) else figure.note.kind
+        agrees = _within(self.ours, figure.check, figure.check_tolerance)
+        return figure.note.kind if agrees else "unexpected"
+
+
+def _within(value: float, target: float, tolerance: float) -> bool:
+    return abs(value - target) <= tolerance + 1e-12 * abs(target)
+
+
+def judge(run: Run) -> list[Verdict]:
+    """A verdict on each published figure of the run's study. One that it lacks is unexpected."""
+    tables: dict[str, Table | None] = {}
+    verdicts = []
+    for figure in figures_of(run):
+        if figure.table not in tables:
+            try:
+                tables[figure.table] = build_table(run, figure.table)
+            except JspError:
+                tables[figure.table] = None
+        table, ours = tables[figure.table], math.nan
+        if table and (row := figure.position(table)) is not None:
+            ours = float(table.frame[figure.column].iloc[row])
+        verdicts.append(Verdict(figure, ours))
+    return verdicts
+
+
+def unexpected(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    return [verdict for verdict in verdicts if verdict.kind == "unexpected"]
+
+
+def summary(verdicts: Sequence[Verdict]) -> Table:
+    """The number of each kind of verdict, per paper and table."""
+    counts: dict[tuple[str, str], Counter[str]] = {}
+    for verdict in verdicts:
+        key = verdict.figure.paper, verdict.figure.source
+        counts.setdefault(key, Counter())[verdict.kind] += 1
+    records = [
+        {"paper": paper, "source": source} | {kind: found[kind] for kind in WORDS}
+        for (paper, source), found in counts.items()
+    ]
+    total = Counter(verdict.kind for verdict in verdicts)
+    notes = [
+        f"Of {len(verdicts):,} figures, {total['reproduced']:,} are reproduced, "
+        f"{total['erratum']:,} differ through an erratum, {total['unknown']:,} differ for an "
+        f"unknown cause, {total['noisy']:,} are too noisy to judge, and {total['unexpected']:,} "
+        "differ unexpectedly."
+    ]
+    return Table("Published figures, by verdict", pd.DataFrame(records), ["paper", "source"], notes)
+
+
+def cells(verdicts: Sequence[Verdict], title: str = "Published figures and ours") -> Table:
+    """Every figure, with all that its verdict rests on."""
+    records = [
+        {
+            "paper": figure.paper,
+            "source": figure.source,
+            "study": figure.study,
+            "table": figure.table,
+            "row": ", ".join(f"{key}={value}" for key, value in figure.row.items()),
+            "column": figure.column,
+            "published": figure.published,
+            "ours": verdict.ours,
+            "tolerance": figure.tolerance,
+            "verdict": WORDS[verdict.kind],
+            "check": figure.check,
+            "check_tolerance": figure.check_tolerance,
+            "reason": figure.reason,
+            "note": figure.note.text if figure.note else "",
+        }
+        for verdict in verdicts
+        for figure in [verdict.figure]
+    ]
+    return Table(title, pd.DataFrame(records), ["paper", "source", "row", "column"])
+
+
+def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
+    """A narrow table per source. What would repeat in every row goes into its notes."""
+    groups: dict[str, list[Verdict]] = {}
+    for verdict in verdicts:
+        groups.setdefault(f"{verdict.figure.paper}, {verdict.figure.source}", []).append(verdict)
+    tables = []
+    for title, group in groups.items():
+        figures = [verdict.figure for verdict in group]
+        noted = list(dict.fromkeys(figure.note for figure in figures if figure.note))
+        records = [
+            {
+                "figure": " ".join([*figure.row.values(), figure.column]),
+                "published": figure.published,
+                "ours": verdict.ours,
+                "tolerance": figure.tolerance,
+                "check": figure.check,
+                "verdict": WORDS[verdict.kind]
+                + (f" ({noted.index(figure.note) + 1})" if figure.note else ""),
+            }
+            for figure, verdict in zip(figures, group, strict=True)
+        ]
+        frame = pd.DataFrame(records)
+        frame = frame if frame["check"].notna().any() else frame.drop(columns="check")
+        notes = [f"Tolerance: {reason}" for reason in dict.fromkeys(f.reason for f in figures)]
+        notes += [f"({number}) {note.text}" for number, note in enumerate(noted, 1)]
+        tables.append(Table(title, frame, ["figure"], notes, mixed_scales=True))
+    return tables

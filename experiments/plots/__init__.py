@@ -1,0 +1,1 @@
+"""Plots made from stored runs. They need no display."""

@@ -1,0 +1,142 @@
+"""One look for all plots, and their formats.
+
+Series differ in marker and dashes as well as in colour, so they survive a greyscale printer.
+"""
+
+from __future__ import annotations
+
+import io
+import logging
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from jsp.experiments.wording import one_line
+
+# Listing the plots must not import matplotlib.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
+
+# The palette of Okabe and Ito, which stays distinct under colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+SHADES = "cividis"
+_MARKERS = "osD^vP*X<"
+_DASHES = ("-", "--", "-.", ":")
+WIDTH = 7.0  # inches, the text width of a paper
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a dollar sign in a user's label is a dollar sign
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.axisbelow": True,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "errorbar.capsize": 2,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "jsp",
+}
+_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def render(draw: Callable[[], Figure], format_name: str) -> bytes:
+    """Draw a figure in our style, whatever the user's matplotlibrc says."""
+    from matplotlib import style
+
+    stream = io.BytesIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        draw().savefig(stream, format=format_name, metadata=_UNDATED.get(format_name))
+    if any("missing from" in str(warning.message) for warning in caught):
+        log.warning("the plot's font lacks some characters of your labels.")
+    return stream.getvalue()
+
+
+def panels(
+    title: str, count: int = 1, columns: int = 2, height: float = 0, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure with some panels, filled row by row. `height` is that of a row, in inches."""
+    from matplotlib.figure import Figure
+
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    height = height or (3.6 if count == 1 else 2.5 if rows == 1 else 2.1)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.7), layout="constrained")
+    figure.suptitle("\n".join(textwrap.wrap(one_line(title), 88, max_lines=4)))
+    grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
+    for unused in grid[count:]:
+        unused.remove()
+    return figure, grid[:count]
+
+
+def series(index: int, **changes: Any) -> dict[str, Any]:
+    """The look of the `index`-th line of a panel."""
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+    } | changes
+
+
+def label(text: object, width: int = 40) -> str:
+    """A user's text as a label. A legend would hide one that starts with an underscore."""
+    line = one_line(str(text))
+    line = line if len(line) <= width else f"{line[: width - 1]}…"
+    return f"\u200b{line}" if line.startswith("_") else line
+
+
+def legend(figure: Figure) -> None:
+    """One legend below all panels, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        for text, handle in zip(labels, handles, strict=True):
+            entries.setdefault(text, handle)
+    if entries:
+        columns = max(100 // (max(map(len, entries)) + 9), 1)
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))
+        figure.legend(list(entries.values()), entries, loc="outside lower center", ncols=columns)
+
+
+def place_levels(axes: Axes, levels: Sequence[str]) -> list[float]:
+    """Positions on the x axis: the levels themselves if they are numbers, else equal steps."""
+    try:
+        numbers = [float(level) for level in levels]
+    except ValueError:
+        step = math.ceil(len(levels) / 8)
+        names = [label(level).replace(", ", "\n") for level in levels[::step]]
+        axes.set_xticks(range(0, len(levels), step), names, fontsize=7)
+        if len(names) > 3 and max(map(len, names)) > 5:
+            axes.tick_params("x", labelrotation=45)
+        axes.margins(x=0.15)
+        return [float(index) for index in range(len(levels))]
+    if len(numbers) <= 3:
+        axes.set_xticks(numbers, levels)
+    elif all(number.is_integer() for number in numbers):
+        whole_ticks(axes.xaxis)
+    return numbers
+
+
+def whole_ticks(axis: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def log_scale(axes: Axes) -> None:
+    """A logarithmic y axis with plain numbers, since labels are never read as formulas."""
+    from matplotlib.ticker import LogFormatter
+
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(LogFormatter())

@@ -1,0 +1,153 @@
+"""The plots that every model has, and the way to any plot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.model import View
+from jsp.experiments.plots import canvas
+from jsp.experiments.results import Run
+from jsp.experiments.tables.catalogue import compares, has_sweeps
+from jsp.experiments.tables.comparisons import reference_name
+from jsp.experiments.tables.levels import by_level, of_instance
+from jsp.experiments.views import Catalogue
+from jsp.experiments.wording import spaced
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_PANELS = 12
+
+
+def with_intervals(run: Run) -> str:
+    """The end of a title whose figure has error bars, if the run has sampling error."""
+    return ", with 95 % intervals" if (run.policies["half_width"] > 0).any() else ""
+
+
+def _policies(run: Run) -> Figure:
+    run = run.first_instance()
+    rows, objective = run.policies.dropna(subset=run.model.objective), run.model.objective
+    title = f"The {spaced(objective)} of each policy{with_intervals(run)}{of_instance(run)}"
+    figure, (axes,) = canvas.panels(title, height=0.8 + 0.28 * len(rows))
+    places = range(len(rows))
+    axes.errorbar(
+        rows[objective], places, xerr=rows["half_width"], **canvas.series(0, linestyle="")
+    )
+    axes.set_yticks(places, [canvas.label(name) for name in rows["approach"]])
+    axes.set(xlabel=spaced(objective), ylabel="approach", ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(axis="y", color="0.9")
+    return figure
+
+
+def _mean_by_level(run: Run, column: str, approaches: Sequence[str], title: str) -> Figure:
+    """A panel per factor.
+
+    Instances share their random numbers, so an interval comes from the means over all of a level's
+    instances within each replication.
+    """
+    from jsp.engine.intervals import half_width  # SciPy
+
+    factors: dict[str, dict[str, pd.DataFrame]] = {}
+    for factor, level, rows in by_level(run, run.policies):
+        factors.setdefault(factor, {})[level] = rows
+    shown = [name for name, levels in factors.items() if len(levels) > 1][:MOST_PANELS]
+    if not shown:
+        raise InputError("this plot needs a parameter that varies; select more instances")
+    figure, grid = canvas.panels(title + with_intervals(run), len(shown), 3, sharey=True)
+    samples = dict(iter(run.replications.groupby("approach"))) if len(run.replications) else {}
+
+    def margin(approach: str, rows: pd.DataFrame) -> float:
+        if approach not in samples:
+            return np.nan
+        own = samples[approach][samples[approach]["instance"].isin(rows["instance"])]
+        return float(half_width(own.groupby("replication")[column].mean().to_numpy()))
+
+    for axes, factor in zip(grid, shown, strict=True):
+        groups = factors[factor].values()
+        places = canvas.place_levels(axes, list(factors[factor]))
+        for index, name in enumerate(approaches):
+            means = [rows.loc[rows["approach"] == name, column].mean() for rows in groups]
+            margins = [margin(name, rows) for rows in groups]
+            _line(axes, np.array([places, means, margins]), name, index)
+        axes.set_xlabel(spaced(factor))
+    for axes in grid[::3]:
+        axes.set_ylabel("mean loss Δ%" if column == "delta_pct" else f"mean {spaced(column)}")
+    canvas.legend(figure)
+    return figure
+
+
+def _line(axes: Axes, points: np.ndarray, name: str, index: int) -> None:
+    """Rows of x, y and half-width."""
+    x, y, margin = points[:, np.argsort(points[0])]
+    errors = margin if (margin > 0).any() else None
+    axes.errorbar(x, y, errors, label=canvas.label(name), **canvas.series(index))
+
+
+def _losses(run: Run) -> Figure:
+    reference = next((name for name in run.model.references if name in run.approaches), None)
+    approaches = [name for name in run.approaches if name != reference] or run.approaches
+    title = f"Loss against {reference_name(run)} by factor level"
+    return _mean_by_level(run, "delta_pct", approaches, title)
+
+
+def _effects(run: Run) -> Figure:
+    title = f"The {spaced(run.model.objective)} by factor level"
+    return _mean_by_level(run, run.model.objective, run.approaches, title)
+
+
+def along_sweeps(run: Run, column: str, axis_label: str, title: str) -> Figure:
+    """A panel per sweep, and in it a line per approach. Other factors are averaged over."""
+    sweeps = list(run.policies.groupby("sweep", sort=False))[:MOST_PANELS]
+    if not sweeps:
+        raise InputError("this plot needs instances of a sweep; select more instances")
+    has_errors = column == run.model.objective
+    title += with_intervals(run) if has_errors else ""
+    figure, grid = canvas.panels(title, len(sweeps), 2 if len(sweeps) in (2, 4) else 3)
+    for axes, (sweep, rows) in zip(grid, sweeps, strict=True):
+        levels = list(dict.fromkeys(rows["level"]))
+        places = canvas.place_levels(axes, levels)
+        for index, name in enumerate(run.approaches):
+            own = rows[rows["approach"] == name].groupby("level")[[column, "half_width"]].mean()
+            own = own.reindex(levels)
+            if own[column].notna().any():
+                margins = own["half_width"] * has_errors
+                _line(axes, np.array([places, own[column], margins]), name, index)
+        axes.set(xlabel=canvas.label(spaced(str(sweep)).replace(".", ": ")), ylabel=axis_label)
+    canvas.legend(figure)
+    return figure
+
+
+def _sweeps(run: Run) -> Figure:
+    objective = spaced(run.model.objective)
+    return along_sweeps(run, run.model.objective, objective, f"The {objective} along each sweep")
+
+
+PLOTS: Catalogue[Figure] = Catalogue(
+    "plot",
+    {
+        "sweeps": View("the objective along each sweep", _sweeps, has_sweeps),
+        "losses": View(
+            "each approach's loss by factor level",
+            _losses,
+            lambda outline: compares(outline) and bool(outline.factors) and not outline.labels,
+        ),
+        "effects": View(
+            "the objective by factor level",
+            _effects,
+            lambda outline: bool(outline.factors) and not outline.labels,
+        ),
+        "policies": View("the objective of each policy of one instance", _policies),
+    },
+)
+
+
+def render_plot(run: Run, name: str, format_name: str) -> bytes:
+    for key in run.conditions.keys() - set(run.selectors):
+        raise InputError(f"a plot cannot be narrowed by '{key}'; {suggest(key, run.selectors)}")
+    return canvas.render(lambda: PLOTS.build(run, name), format_name)
