@@ -67,6 +67,10 @@ def main_job():
         report("jsp --help", seconds(lambda: command(folder, "--help")), "s", at_most=0.3)
 
 
-if __name__ == "__main__":
+def main():
     kernel()
     main_job()
+
+
+if __name__ == "__main__":
+    main()

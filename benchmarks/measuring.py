@@ -45,6 +45,14 @@ def command(folder, *arguments, env=None):
     return time.perf_counter() - start, peak / 1e6
 
 
+def studies(names, at_most):
+    """Report the time of some shipped studies together. The kernels must be compiled by now."""
+    with empty_folder() as folder:
+        report(
+            f"jsp run {' '.join(names)}"[:58], command(folder, "run", *names)[0], "s", None, at_most
+        )
+
+
 def report(what, value, unit, at_least=None, at_most=None):
     verdict = ""
     if at_least is not None:

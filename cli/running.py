@@ -104,7 +104,7 @@ def _print_size(plan: Plan) -> None:
 
 def _conclude(result: Run) -> None:
     """Print the main table, the advice for a single instance, and what to type next."""
-    from jsp.experiments.findings import finding
+    from jsp.experiments.findings import finding, has_separate_cases
     from jsp.experiments.plots.catalogue import PLOTS
     from jsp.experiments.tables.catalogue import TABLES, build_table, main_table
 
@@ -119,7 +119,7 @@ def _conclude(result: Run) -> None:
         table = replace(table.head(MOST_ROWS), notes=[*table.notes, more])
     emit("\n")
     emit_table(table)
-    if result.outline.instances == 1:
+    if result.outline.instances == 1 or has_separate_cases(result):
         emit_paragraphs(finding(result))
 
     failed = {failure["instance"] for failure in result.failures}

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from jsp.experiments.results import Run
+from jsp.experiments.tables.levels import of_instance
 from jsp.experiments.wording import amount, count, listing, spaced
 
 
@@ -14,10 +15,27 @@ def finding(run: Run) -> list[str]:
         return [
             "None of these policies can be followed. The notes of the table `policies` say why."
         ]
-    if run.policies["instance"].nunique() > 1:
-        return _comparison(run)
     advise: Callable[[Run], list[str]] = run.model.part("advice", "advise", _plain_advice)
-    return advise(run)
+    instances = run.policies["instance"].nunique()
+    if instances == 1:
+        return advise(run)
+    if not has_separate_cases(run):
+        return _comparison(run)
+    first = run.where(instance=run.recommendations["instance"].iloc[0])
+    return [f"The run has {count(instances, 'separate case')}{of_instance(first)}.", *advise(first)]
+
+
+def has_separate_cases(run: Run) -> bool:
+    """Cases with approaches of their own are separate experiments, not to be averaged."""
+    return any("approaches" in case for case in run.manifest["config"].get("cases", []))
+
+
+def outcome(run: Run) -> str:
+    """A sentence with the recommended policy's objective."""
+    chosen, objective = run.recommendations.iloc[0], run.model.objective
+    margin = f" ± {amount(chosen['half_width'], 2)}" if chosen["half_width"] > 0 else ""
+    value = amount(chosen[objective], 5) + margin
+    return f"This policy ({chosen['approach']}) has a {spaced(objective)} of {value}."
 
 
 def against_given_policies(run: Run, column: str | None = None) -> list[str]:
@@ -31,7 +49,7 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
     ].iterrows():
         if own["approach"] == chosen["approach"]:
             continue
-        opening = f"Your policy '{own['approach']}'"
+        opening = f"The policy '{own['approach']}'"
         gain = model.sense * (own[column] - chosen[column])
         if gain != gain:
             sentences.append(f"{opening} has no result: {own['note']}.")
@@ -50,8 +68,7 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
 def _plain_advice(run: Run) -> list[str]:
     model, chosen = run.model, run.recommendations.iloc[0]
     settings = listing(f"{key} {amount(chosen[key])}" for key in model.policy_columns)
-    objective = f"{spaced(model.objective)} is {amount(chosen[model.objective], 5)}"
-    return [f"Use {settings}. The {objective}.", *against_given_policies(run)]
+    return [f"Use {settings}. {outcome(run)}", *against_given_policies(run)]
 
 
 def _comparison(run: Run) -> list[str]:

@@ -116,8 +116,6 @@ class Model:
     references: tuple[str, ...] = ()
     # Likewise for the recommendation.
     preferred: tuple[str, ...] = ()
-    # Approaches that nobody can follow, and that are therefore never recommended.
-    benchmarks: tuple[str, ...] = ()
     # Instances that agree in these parameters are solved together. None: each is solved alone.
     system: tuple[str, ...] | None = None
     # Whether approaches are slow and independent enough to be worth a task each.

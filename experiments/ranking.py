@@ -13,6 +13,9 @@ from jsp.experiments.model import Model
 if TYPE_CHECKING:
     import pandas as pd
 
+# A model's optional column, true for a policy that nobody can follow.
+BENCHMARK = "benchmark"
+
 
 def loss_pct(objective: Floats, reference: Floats, sense: int) -> Floats:
     """The loss as a share of the reference's size, so that it keeps its sign below zero."""
@@ -23,9 +26,9 @@ def loss_pct(objective: Floats, reference: Floats, sense: int) -> Floats:
 
 def leaders(policies: pd.DataFrame, model: Model, favoured: Sequence[str]) -> pd.DataFrame:
     """One row per instance: the first favoured approach, or else the best policy one can follow."""
-    usable = policies[
-        policies[model.objective].notna() & ~policies["approach"].isin(model.benchmarks)
-    ]
+    usable = policies[policies[model.objective].notna()]
+    if BENCHMARK in usable:
+        usable = usable[~usable[BENCHMARK].eq(True)]
     rank = usable["approach"].map({name: i for i, name in enumerate(favoured)}).astype(float)
     keys = (model.sense * usable[model.objective], rank.fillna(len(favoured)), usable["instance"])
     return usable.iloc[np.lexsort(keys)].drop_duplicates("instance")

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 # A model's name, and the package whose `MODEL` describes it.
 PACKAGES = {
     "age-batch": "jsp.experiments.models.age_batch",
+    "hedging-point": "jsp.experiments.models.hedging_point",
+    "block-spares": "jsp.experiments.models.block_spares",
 }
 
 

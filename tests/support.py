@@ -3,9 +3,16 @@
 import os
 import subprocess
 import sys
+from importlib import resources
 from pathlib import Path
 
+import pytest
+
+from jsp.experiments.config.yaml_file import read_yaml
+from jsp.experiments.registry import PACKAGES
+
 ROOT = Path(__file__).parent.parent
+OUTSIDE = ROOT.parent / "shared" / "data"
 JSP = [sys.executable, "-m", "jsp.cli"]
 
 PUMP = {
@@ -31,6 +38,12 @@ def pump(parameters=None, **keys):
     } | keys
 
 
+def template(model, parameters=None, **keys):
+    """The config that `jsp new MODEL` writes, with some changes."""
+    config = read_yaml(Path(str(resources.files(PACKAGES[model]) / "template.yaml"))).data
+    return config | {"parameters": config["parameters"] | (parameters or {})} | keys
+
+
 def jsp(*arguments, cwd=None, env=None):
     """Run the command as a user would."""
     return subprocess.run(
@@ -41,6 +54,13 @@ def jsp(*arguments, cwd=None, env=None):
         encoding="utf-8",
         timeout=300,
     )
+
+
+def outside(name):
+    """A file of answers that we did not produce. It is not part of the project."""
+    if not (OUTSIDE / name).exists():
+        pytest.skip(f"{name} is outside the project, and absent here")
+    return OUTSIDE / name
 
 
 def row(frame, **values):

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 # The palette of Okabe and Ito, which stays distinct under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+HATCHES = ("", "///", "...", "+++", "xxx", "|||")
 SHADES = "cividis"
 _MARKERS = "osD^vP*X<"
 _DASHES = ("-", "--", "-.", ":")
@@ -41,6 +42,7 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
     "errorbar.capsize": 2,
+    "hatch.linewidth": 0.4,
     "legend.frameon": False,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts

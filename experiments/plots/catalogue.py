@@ -25,15 +25,15 @@ if TYPE_CHECKING:
 MOST_PANELS = 12
 
 
-def with_intervals(run: Run) -> str:
-    """The end of a title whose figure has error bars, if the run has sampling error."""
-    return ", with 95 % intervals" if (run.policies["half_width"] > 0).any() else ""
+def with_intervals(rows: pd.DataFrame) -> str:
+    """The end of a title whose figure has error bars, if there is sampling error."""
+    return ", with 95 % intervals" if (rows["half_width"] > 0).any() else ""
 
 
 def _policies(run: Run) -> Figure:
     run = run.first_instance()
     rows, objective = run.policies.dropna(subset=run.model.objective), run.model.objective
-    title = f"The {spaced(objective)} of each policy{with_intervals(run)}{of_instance(run)}"
+    title = f"The {spaced(objective)} of each policy{with_intervals(rows)}{of_instance(run)}"
     figure, (axes,) = canvas.panels(title, height=0.8 + 0.28 * len(rows))
     places = range(len(rows))
     axes.errorbar(
@@ -42,6 +42,24 @@ def _policies(run: Run) -> Figure:
     axes.set_yticks(places, [canvas.label(name) for name in rows["approach"]])
     axes.set(xlabel=spaced(objective), ylabel="approach", ylim=(len(rows) - 0.5, -0.5))
     axes.grid(axis="y", color="0.9")
+    return figure
+
+
+def cost_split(run: Run) -> Figure:
+    """Stacked bars of the measures that are parts of the objective, like `holding_cost_rate`."""
+    run = run.first_instance()
+    rows, objective = run.policies.dropna(subset=run.model.objective), run.model.objective
+    title = f"The parts of each policy's {spaced(objective)}{of_instance(run)}"
+    figure, (axes,) = canvas.panels(title, height=1.1 + 0.3 * len(rows))
+    parts = [name for name in run.model.measures if name.endswith(f"_{objective}")]
+    places, reached = range(len(rows)), np.zeros(len(rows))
+    for part, colour, hatch in zip(parts, canvas.COLOURS, canvas.HATCHES, strict=False):
+        name = spaced(part.removesuffix(f"_{objective}"))
+        axes.barh(places, rows[part], 0.7, reached, color=colour, hatch=hatch, label=name)
+        reached = reached + rows[part].to_numpy()
+    axes.set_yticks(places, [canvas.label(name) for name in rows["approach"]])
+    axes.set(xlabel=spaced(objective), ylabel="approach", ylim=(len(rows) - 0.5, -0.5))
+    canvas.legend(figure)
     return figure
 
 
@@ -59,7 +77,7 @@ def _mean_by_level(run: Run, column: str, approaches: Sequence[str], title: str)
     shown = [name for name, levels in factors.items() if len(levels) > 1][:MOST_PANELS]
     if not shown:
         raise InputError("this plot needs a parameter that varies; select more instances")
-    figure, grid = canvas.panels(title + with_intervals(run), len(shown), 3, sharey=True)
+    figure, grid = canvas.panels(title + with_intervals(run.policies), len(shown), 3, sharey=True)
     samples = dict(iter(run.replications.groupby("approach"))) if len(run.replications) else {}
 
     def margin(approach: str, rows: pd.DataFrame) -> float:
@@ -101,23 +119,23 @@ def _effects(run: Run) -> Figure:
     return _mean_by_level(run, run.model.objective, run.approaches, title)
 
 
-def along_sweeps(run: Run, column: str, axis_label: str, title: str) -> Figure:
-    """A panel per sweep, and in it a line per approach. Other factors are averaged over."""
-    sweeps = list(run.policies.groupby("sweep", sort=False))[:MOST_PANELS]
+def along_sweeps(run: Run, values: pd.DataFrame, axis_label: str, title: str) -> Figure:
+    """A panel per sweep, and in it a line per approach. Other factors are averaged over.
+
+    `values` are the rows of `policies`, with a further column `value` and its `half_width`.
+    """
+    sweeps = list(values.groupby("sweep", sort=False))[:MOST_PANELS]
     if not sweeps:
         raise InputError("this plot needs instances of a sweep; select more instances")
-    has_errors = column == run.model.objective
-    title += with_intervals(run) if has_errors else ""
+    title += with_intervals(values)
     figure, grid = canvas.panels(title, len(sweeps), 2 if len(sweeps) in (2, 4) else 3)
     for axes, (sweep, rows) in zip(grid, sweeps, strict=True):
         levels = list(dict.fromkeys(rows["level"]))
         places = canvas.place_levels(axes, levels)
         for index, name in enumerate(run.approaches):
-            own = rows[rows["approach"] == name].groupby("level")[[column, "half_width"]].mean()
-            own = own.reindex(levels)
-            if own[column].notna().any():
-                margins = own["half_width"] * has_errors
-                _line(axes, np.array([places, own[column], margins]), name, index)
+            own = rows[rows["approach"] == name].groupby("level")[["value", "half_width"]].mean()
+            if own["value"].notna().any():
+                _line(axes, np.array([places, *own.reindex(levels).to_numpy().T]), name, index)
         axes.set(xlabel=canvas.label(spaced(str(sweep)).replace(".", ": ")), ylabel=axis_label)
     canvas.legend(figure)
     return figure
@@ -125,7 +143,8 @@ def along_sweeps(run: Run, column: str, axis_label: str, title: str) -> Figure:
 
 def _sweeps(run: Run) -> Figure:
     objective = spaced(run.model.objective)
-    return along_sweeps(run, run.model.objective, objective, f"The {objective} along each sweep")
+    values = run.policies.assign(value=run.policies[run.model.objective])
+    return along_sweeps(run, values, objective, f"The {objective} along each sweep")
 
 
 PLOTS: Catalogue[Figure] = Catalogue(

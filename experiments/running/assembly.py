@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.files import atomic, sha256
-from jsp.experiments.ranking import leaders, loss_pct
+from jsp.experiments.ranking import BENCHMARK, leaders, loss_pct
 from jsp.experiments.running.folder import RunFolder
 
 # Rows get their instance's parameters a slice at a time, which keeps memory flat.
@@ -65,7 +65,8 @@ def _with_losses(plan: Plan, table: pa.Table, policies: pa.Table) -> pa.Table:
     model = plan.model
     if model.objective not in table.column_names:
         return table
-    scores = policies.select(["instance", "approach", model.objective]).to_pandas()
+    needed = {"instance", "approach", model.objective, BENCHMARK}
+    scores = policies.select([name for name in policies.column_names if name in needed]).to_pandas()
     reference = leaders(scores, model, model.references).set_index("instance")["approach"]
 
     instance = table["instance"].to_numpy()

@@ -9,7 +9,7 @@ from jsp.experiments.errors import InputError, suggest
 from jsp.experiments.model import Outline, View
 from jsp.experiments.results import Run, select
 from jsp.experiments.tables import comparisons
-from jsp.experiments.tables.levels import describing_columns, row_keys
+from jsp.experiments.tables.levels import described, describing_columns, row_keys
 from jsp.experiments.tables.table import Table
 from jsp.experiments.views import Catalogue
 from jsp.experiments.wording import spaced
@@ -24,13 +24,24 @@ def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str
         notes.append("half_width is that of a 95 % interval.")
     if "delta_pct" in shown:
         notes.append(f"delta_pct is the loss against {comparisons.reference_name(run)}.")
-    remarks = rows.loc[rows["note"] != "", "note"]
-    if run.outline.instances == 1:
-        by_remark = rows.loc[remarks.index].groupby("note", sort=False)["approach"]
+    remarked = rows[rows["note"] != ""]
+    if rows["instance"].nunique() == 1:
+        by_remark = remarked.groupby("note", sort=False)["approach"]
         notes += [f"{', '.join(names)}: {remark}." for remark, names in by_remark]
-    elif not remarks.empty:
+    elif not remarked.empty:
         frame["note"] = rows["note"].to_numpy()
-    return Table(title, frame, row_keys(frame, "approach"), notes)
+    return Table(title, frame, row_keys(run, frame, "approach"), notes)
+
+
+def stored_table(
+    run: Run, frame: str, title: str, keys: Sequence[str], notes: Sequence[str] = ()
+) -> Table:
+    """A further Parquet file of the run, whose rows `keys` tell apart within a policy."""
+    rows = run.frame(frame)
+    if rows.empty:
+        raise InputError(f"the run in {run.folder} has no {frame} for these instances")
+    rows = described(run, rows)
+    return Table(title, rows, row_keys(run, rows, "approach", *keys), notes)
 
 
 def _policies(run: Run) -> Table:
@@ -57,7 +68,8 @@ def _sweeps(run: Run) -> Table:
     rows = run.policies.dropna(subset="sweep")
     keys = [name for name in describing_columns(run) if name != "instance"]
     table = rows.pivot(index=["instance", *keys], columns="approach", values=run.model.objective)
-    frame = table[[name for name in run.approaches if name in table]].reset_index(keys)
+    table = table[[name for name in run.approaches if name in table]]
+    frame = table.rename(columns={key: f"policy_{key}" for key in keys}).reset_index(keys)
     frame = frame.rename_axis(columns=None).dropna(axis="columns", how="all")
     keys = [key for key in keys if key in frame]
     title = f"The {spaced(run.model.objective)} along each sweep"

@@ -168,8 +168,8 @@ def differences(run: Run) -> Table:
         excess, margin = tests.difference(first, second)
         columns = {"first": first, "second": second, "difference": run.model.sense * excess}
         parts.append(pd.DataFrame(columns | {"half_width": margin}).dropna(subset="difference"))
-    if not parts:
+    if not any(map(len, parts)):
         raise InputError("this table needs results of two approaches")
     rows = described(run, pd.concat(parts).rename_axis("instance").reset_index())
     title = f"Differences in {run.model.objective}, first minus second, with paired 95 % intervals"
-    return Table(title, rows, row_keys(rows, "first", "second"))
+    return Table(title, rows, row_keys(run, rows, "first", "second"))

@@ -40,19 +40,24 @@ def described(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
     return merged if run.outline.instances > 1 else merged.drop(columns="instance")
 
 
-def row_keys(frame: pd.DataFrame, *keys: str) -> list[str]:
-    """The keys of a table that has a column `instance` only if there are several."""
-    return [key for key in ("instance", *keys) if key in frame]
+def row_keys(run: Run, frame: pd.DataFrame, *keys: str) -> list[str]:
+    """The keys of a table whose rows start with `instance` and a label, if the run has them."""
+    return [key for key in ("instance", *run.outline.labels[:1], *keys) if key in frame]
+
+
+def instance_name(run: Run) -> str:
+    """What tells the run's first instance from the others."""
+    row = run.policies.iloc[0]
+    parts = [
+        str(row[name]) if isinstance(row[name], str) else f"{spaced(name)} {row[name]:.6g}"
+        for name in describing_columns(run)
+        if name != "instance" and pd.notna(row[name])
+    ]
+    return ", ".join(parts)
 
 
 def of_instance(run: Run) -> str:
     """The end of a title that says which instance is shown, if the design has several."""
     if run.outline.instances == 1:
         return ""
-    row = run.policies.iloc[0]
-    parts = [
-        str(row[name]) if isinstance(row[name], str) else f"{spaced(name)} {row[name]:.6g}"
-        for name in describing_columns(run)[1:]
-        if pd.notna(row[name])
-    ]
-    return f". Instance {row['instance']}" + (f": {', '.join(parts)}" if parts else "")
+    return f". Instance {run.policies['instance'].iloc[0]}: {instance_name(run)}".rstrip(": ")

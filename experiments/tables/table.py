@@ -59,7 +59,7 @@ class Table:
         # Enough for the largest value's digits, and for some of the smallest's.
         decimals = max(
             digits - 1 - math.floor(math.log10(largest)),
-            digits - 3 - math.floor(math.log10(sizes[sizes > 0].min())),
+            max(digits - 3, 0) - math.floor(math.log10(sizes[sizes > 0].min())),
             0,
         )
         for fewer in range(min(decimals, 9)):  # inputs such as 0.5 need no padding

@@ -36,18 +36,17 @@ class _Column:
 def layout(table: Table, width: int = 80) -> Text:
     """The table as text that carries styles, and in which no markup is read."""
     columns = {name: _column(table, name) for name in table.frame.columns}
-    _blank_repeats([columns[key] for key in table.keys[:-1]])
     _narrow_text(list(columns.values()), width)
     text = Text()
     text.append(paragraph(table.title, width) + "\n", "bold")
-    for names in _panels(columns, table, width):
+    for number, names in enumerate(_panels(columns, table, width)):
         panel = [columns[name] for name in names]
         headings = [_wrap(" ".join(column.words), column.width) for column in panel]
         depth = max(map(len, headings))
         headings = [[""] * (depth - len(lines)) + lines for lines in headings]
         text.append("\n" + "".join(_lines(panel, headings)), "bold")
         text.append("─" * _width(panel) + "\n", "dim")
-        rows = zip(*(column.cells for column in panel), strict=True)
+        rows = _rows(panel, [name in table.keys for name in names], skip_empty=number > 0)
         wrapped = ([_wrap(cell, c.width) for cell, c in zip(r, panel, strict=True)] for r in rows)
         text.append("".join(line for cells in wrapped for line in _lines(panel, cells)))
     if table.notes:
@@ -67,13 +66,20 @@ def _column(table: Table, name: str) -> _Column:
     return _Column(words, cells, numeric, max(widest if numeric else min(widest, WIDEST_TEXT), 1))
 
 
-def _blank_repeats(columns: list[_Column]) -> None:
-    """Show an outer key once for its group of rows."""
-    rows = list(zip(*(column.cells for column in columns), strict=True))
-    for index in range(1, len(rows)):
-        for depth, column in enumerate(columns, 1):
-            if rows[index][:depth] == rows[index - 1][:depth]:
-                column.cells[index] = ""
+def _rows(panel: list[_Column], is_key: list[bool], skip_empty: bool) -> Iterator[list[str]]:
+    """The panel's rows, with an outer key shown once for its group."""
+    outer = [index for index, key in enumerate(is_key) if key][:-1]
+    previous: tuple[str, ...] = ()
+    for row in zip(*(column.cells for column in panel), strict=True):
+        if skip_empty and not any(cell for cell, key in zip(row, is_key, strict=True) if not key):
+            continue
+        cells = list(row)
+        for index in outer if previous else []:
+            if row[index] != previous[index]:
+                break
+            cells[index] = ""
+        previous = row
+        yield cells
 
 
 def _width(columns: list[_Column]) -> int:

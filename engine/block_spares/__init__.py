@@ -1,0 +1,1 @@
+"""Modified block replacement with (s, S) spares (Duijzer 2011)."""

@@ -1,0 +1,1 @@
+"""Maintenance with a production buffer (Berthaut, Gharbi and Dhouib 2011)."""

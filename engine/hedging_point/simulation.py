@@ -1,0 +1,233 @@
+"""The cell from event to event, with the stock integrated exactly.
+
+The shortfall Y = S − stock does not depend on the hedging point S. It rises and falls in straight
+lines, so the backlog ∫ (Y − S)⁺ dt is a sum of terms w (y − S)⁺² over its turning points y. Sums of
+w, w y and w y² in bins of y therefore give the exact backlog for an S at any edge of a bin.
+"""
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.engine.compiled import kernel
+from jsp.engine.hedging_point.cell import Cell, Policy, Prices
+from jsp.engine.streams import Streams
+
+CHUNK = 4096  # cycles drawn at a time, which is all the memory that a run needs
+KEPT_BY_A_SEARCH = 400  # chunks: 40 MB
+BINS = 1024
+_MIDDLE = BINS // 2
+# A bin's edges, in units of its middle one. They reach from 0 to infinity.
+_EDGES = np.arange(BINS) / (BINS - np.arange(BINS))
+NOW, SHORTFALL, SLOT, REPAIRED, UPTIME, REPAIRS, PREVENTIVE = range(7)
+
+
+class Outcome(NamedTuple):
+    """One policy's runs. Arrays are by replication, and `backlog` also by hedging point."""
+
+    policy: Policy
+    horizon: float
+    hedging_points: Floats  # ascending from 0
+    backlog: Floats
+    availability: Floats
+    repairs: Floats
+    preventive_actions: Floats
+    is_feasible: bool
+
+    def measures(self, prices: Prices) -> dict[str, Floats]:
+        """At the policy's own hedging point."""
+        index = _MIDDLE if self.policy.hedging_point else 0
+        maintenance = self._maintenance_cost(prices)
+        inventory = self._inventory_cost(prices)[:, index]
+        slots = 0 if self.policy.rule == "ARP" else math.ceil(self.horizon / self.policy.interval)
+        starts = np.maximum(self.repairs + self.preventive_actions, 1)
+        return {
+            "cost_rate": inventory + maintenance,
+            "mean_stock": self._stock()[:, index],
+            "mean_backlog": self.backlog[:, index],
+            "repairs": self.repairs,
+            "preventive_actions": self.preventive_actions,
+            "dropped_actions": np.maximum(slots - 1 - self.preventive_actions, 0),
+            "availability_pct": 100 * self.availability,
+            "mean_run_length": self.availability * self.horizon / starts,
+            "inventory_cost": inventory,
+            "maintenance_cost": maintenance,
+        }
+
+    def best_hedging_point(self, prices: Prices) -> tuple[float, float]:
+        """The cheapest hedging point for these paths, and its cost rate. NaN if infeasible."""
+        costs = self._inventory_cost(prices).mean(axis=0) + self._maintenance_cost(prices).mean()
+        index = costs.argmin()
+        return float(self.hedging_points[index]), costs[index] if self.is_feasible else math.nan
+
+    def _stock(self) -> Floats:
+        mean_shortfall = self.backlog[:, :1]
+        return np.maximum(self.hedging_points - mean_shortfall + self.backlog, 0)
+
+    def _inventory_cost(self, prices: Prices) -> Floats:
+        return prices.holding_cost * self._stock() + prices.backlog_cost * self.backlog
+
+    def _maintenance_cost(self, prices: Prices) -> Floats:
+        repairs = prices.corrective_cost * self.repairs
+        return (repairs + prices.preventive_cost * self.preventive_actions) / self.horizon
+
+
+class Draws:
+    """Chunks of a lifetime, a repair time and a preventive time (rows) for each cycle.
+
+    Drawing costs more than simulating, so a search that comes back may keep a number of chunks.
+    """
+
+    def __init__(self, cell: Cell, streams: Streams, keep: int = 0) -> None:
+        self.cell = cell
+        self._streams = streams
+        self._room = keep
+        self._kept: dict[int, tuple[list[Floats], list[np.random.Generator]]] = {}
+
+    def chunks(self, replication: int) -> Iterator[Floats]:
+        laws = self.cell.lifetime, self.cell.corrective_time, self.cell.preventive_time
+        if replication not in self._kept:
+            generators = [self._streams.generator(replication, index) for index in range(3)]
+            self._kept[replication] = [], generators
+        kept, generators = self._kept[replication]
+        yield from kept
+
+        def draw(sources: list[np.random.Generator]) -> Floats:
+            return np.array(
+                [law.sample(each, CHUNK) for law, each in zip(laws, sources, strict=True)]
+            )
+
+        while self._room:
+            self._room -= 1
+            kept.append(draw(generators))
+            yield kept[-1]
+        onward = copy.deepcopy(generators)
+        while True:
+            yield draw(onward)
+
+
+class Path:
+    """One run of one policy, fed its draws a chunk at a time."""
+
+    def __init__(self, cell: Cell, policy: Policy, horizon: float) -> None:
+        outage = max(cell.corrective_time.mean, cell.preventive_time.mean)
+        self.middle = float(policy.hedging_point or cell.demand_rate * outage or 1)
+        self.state = np.zeros(7)
+        self.state[SLOT] = 1
+        self.moments = np.zeros((BINS, 3))
+        self.horizon = float(horizon)
+        self._rates = float(cell.demand_rate), float(cell.max_production_rate - cell.demand_rate)
+        self._schedule = (
+            policy.rule != "ARP",
+            float(policy.interval),
+            float(policy.age_threshold),
+            cell.threshold_after_preventive,
+        )
+
+    @property
+    def is_finished(self) -> bool:
+        return bool(self.state[NOW] >= self.horizon)
+
+    def advance(self, chunk: Floats) -> None:
+        arguments = *self._schedule, *self._rates, self.middle, self.horizon
+        _advance(chunk, self.state, self.moments, *arguments)
+
+    def backlog(self) -> Floats:
+        """The mean backlog for a hedging point at each edge."""
+        weight, first, second = self.moments[::-1].cumsum(axis=0)[::-1].T
+        edges = self.middle * _EDGES
+        return np.asarray(
+            np.maximum(second - 2 * edges * first + edges**2 * weight, 0) / self.horizon
+        )
+
+
+def simulate(
+    draws: Draws, policies: Sequence[Policy], replications: int, horizon: float
+) -> list[Outcome]:
+    """Run all policies on the same draws."""
+    cell = draws.cell
+    states = np.empty((len(policies), 7, replications))
+    backlog = np.empty((len(policies), replications, BINS))
+    for replication in range(replications):
+        paths = running = [Path(cell, policy, horizon) for policy in policies]
+        chunks = draws.chunks(replication)
+        while running := [path for path in running if not path.is_finished]:
+            chunk = next(chunks)
+            for path in running:
+                path.advance(chunk)
+        for index, path in enumerate(paths):
+            states[index, :, replication], backlog[index, replication] = path.state, path.backlog()
+    return [
+        Outcome(
+            policy=policy,
+            horizon=horizon,
+            hedging_points=path.middle * _EDGES,
+            backlog=backlog[index],
+            availability=states[index, UPTIME] / horizon,
+            repairs=states[index, REPAIRS],
+            preventive_actions=states[index, PREVENTIVE],
+            is_feasible=states[index, UPTIME].mean() / horizon > cell.needed_availability,
+        )
+        for index, (policy, path) in enumerate(zip(policies, paths, strict=True))
+    ]
+
+
+@kernel
+def _advance(
+    chunk: Floats,
+    state: Floats,
+    moments: Floats,
+    by_clock: bool,
+    interval: float,
+    age_threshold: float,
+    threshold_after_preventive: bool,
+    demand: float,
+    surplus: float,
+    middle: float,
+    horizon: float,
+) -> None:
+    """Cycles of running and then maintenance. At a tie, preventive action comes before failure."""
+    now, shortfall, slot, repaired, uptime, repairs, preventive = state
+    rising, falling = 0.5 / demand, 0.5 / surplus
+    for cycle in range(chunk.shape[1]):
+        life = chunk[0, cycle]
+        if by_clock:
+            sheltered = repaired > 0 or (threshold_after_preventive and preventive > 0)
+            earliest = now + age_threshold * sheltered
+            while slot * interval < earliest:
+                slot += 1
+            planned = slot * interval - now
+        else:
+            planned = interval
+        failed = life < planned
+        running = min(life, planned)
+        is_last = now + running >= horizon
+        running = min(running, horizon - now)
+        uptime += running
+        now += running
+        outage = 0.0
+        if not is_last:
+            repaired = 1.0 * failed
+            repairs += failed
+            preventive += not failed
+            slot += not failed
+            outage = min(chunk[2 - failed, cycle], horizon - now)
+            is_last = outage == horizon - now
+        now = horizon if is_last else now + outage
+
+        if demand > 0:
+            trough = max(shortfall - surplus * running, 0.0)
+            shortfall = trough + demand * outage
+            peak_weight = rising if is_last else rising + falling
+            for level, weight in (trough, -rising - falling), (shortfall, peak_weight):
+                row = np.uint64(min(BINS * level / (level + middle), BINS - 1))
+                moments[row, 0] += weight
+                moments[row, 1] += weight * level
+                moments[row, 2] += weight * level * level
+        if is_last:
+            break
+    state[:] = now, shortfall, slot, repaired, uptime, repairs, preventive

@@ -1,0 +1,70 @@
+"""The figures of Duijzer (2011), for any fleet."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import View
+from jsp.experiments.models.block_spares.schema import ORDERINGS
+from jsp.experiments.plots import canvas
+from jsp.experiments.plots.catalogue import cost_split, with_intervals
+from jsp.experiments.results import Run
+from jsp.experiments.surfaces.plots import surface_plots
+from jsp.experiments.tables.levels import instance_name, of_instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_PANELS = 6
+
+
+def _intervals(run: Run) -> Figure:
+    """A panel for each instance that names its intervals, or else one for the first."""
+    curves = run.frame("intervals")
+    if curves.empty:
+        raise InputError("this plot needs a policy with blocks, and some simulation.intervals")
+    numbers = list(curves["instance"].unique())
+    named = [n for n in numbers if getattr(run.plan.instances[n].simulation, "intervals", None)]
+    shown = named[:MOST_PANELS] or numbers[:1]
+    title = f"The cost rate against the block interval{with_intervals(curves)}"
+    figure, grid = canvas.panels(title, len(shown), 3 if len(shown) > 4 or len(shown) == 3 else 2)
+    names = list(curves.loc[curves["instance"].isin(shown), "approach"].unique())
+    for axes, number in zip(grid, shown, strict=True):
+        for name, rows in curves[curves["instance"] == number].groupby("approach", sort=False):
+            look = canvas.series(names.index(name), label=canvas.label(name))
+            axes.errorbar(rows["interval"], rows["cost_rate"], rows["half_width"], **look)
+        heading = canvas.label(instance_name(run.where(instance=number)), 40)
+        axes.set(xlabel="interval T", ylabel="cost rate", title=heading)
+    canvas.legend(figure)
+    return figure
+
+
+def _sample_path(run: Run) -> Figure:
+    run = run.first_instance()
+    name = run.policies.sort_values(["benchmark", "cost_rate"])["approach"].iloc[0]
+    rows = run.where(approach=name).frame("traces")
+    if rows.empty:
+        raise InputError("this plot needs simulation.trace_rows above 0")
+    figure, (axes,) = canvas.panels(f"The first run of {canvas.label(name)}{of_instance(run)}")
+    axes.step(rows["day"], rows["level"], where="post", label="level")
+    events = {
+        "block_renewals": "renewal in a block",
+        "failure_renewals": "renewal at failure",
+        "ordered": "emergency order",
+    }
+    for index, (column, text) in enumerate(events.items(), 1):
+        days = rows[rows[column] > 0]
+        axes.plot(days["day"], days["level"], **canvas.series(index, linestyle="", label=text))
+    axes.set(xlabel="period", ylabel="spares on the shelf, less machines waiting")
+    canvas.whole_ticks(axes.yaxis)
+    canvas.legend(figure)
+    return figure
+
+
+PLOTS: dict[str, View[Figure]] = {
+    "intervals": View("cost against the block interval (figures 8 to 10)", _intervals),
+    **surface_plots(ORDERINGS),
+    "cost-split": View("what each policy's cost is made of", cost_split),
+    "sample-path": View("the stock of spares in the first run", _sample_path),
+}

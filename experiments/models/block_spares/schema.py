@@ -1,0 +1,190 @@
+"""The config keys of `block-spares`."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from jsp.engine.block_spares.fleet import RULE_SETS, Fleet, Ordering, Prices, factors
+from jsp.experiments import model
+from jsp.experiments.config.distributions import Lifetime, law
+from jsp.experiments.config.fields import (
+    NUMERIC,
+    Count,
+    Fraction,
+    Natural,
+    NonNegative,
+    PositiveOrNever,
+    Replications,
+)
+from jsp.experiments.model import Problem
+from jsp.experiments.surfaces.schema import DIRECT, SurfaceSearch
+
+Approach = Literal[
+    "joint",
+    "foresight",
+    "average-skip",
+    "average-failure",
+    "joint-direct",
+    "foresight-direct",
+    "average-skip-direct",
+    "average-failure-direct",
+    "no-blocks",
+]
+ORDERINGS: tuple[Ordering, ...] = get_args(Ordering)
+
+DEFAULT_UNITS = 8000  # used up in a run
+FEW_PERIODS = 10
+MOST_LIVES = 100_000_000  # in memory at once, at 8 bytes each
+MOST_STEPS = 1e13  # looks at a machine, in one instance: a few hours
+
+
+class Parameters(model.Parameters):
+    machines: Annotated[int, Field(ge=1, le=10_000), NUMERIC]
+    lifetime: Lifetime
+    """In periods. A unit fails at the end of its life, rounded up."""
+    unit_cost: NonNegative
+    holding_cost: NonNegative
+    """Per spare on the shelf and period."""
+    shortage_cost: NonNegative
+    """Per down machine and period."""
+    shortage_per: Literal["machine", "plant"] = "machine"
+    """With `plant`, shortage is charged once in a period in which any machine is down."""
+    order_cost: NonNegative
+    """Per normal order, which is one for a block."""
+    lead_time: Natural
+    """Of a normal order."""
+    emergency_order_cost: NonNegative
+    emergency_lead_time: Annotated[int, Field(ge=1, le=10**6), NUMERIC]
+    preventive_cost: NonNegative
+    """Per replacement in a block."""
+    corrective_cost: NonNegative
+    """Per replacement of a failed unit."""
+    rules: Literal["intended", "thesis"] = "intended"
+    """The policies as the thesis describes them, or as its figures show that they were run."""
+    initial_ages: tuple[Natural, ...] = ()
+    """One per machine. By default all units are new."""
+
+    def fleet(self) -> Fleet:
+        ages = self.initial_ages or (0,) * self.machines
+        lead_times = self.lead_time, self.emergency_lead_time
+        return Fleet(law(self.lifetime), ages, *lead_times, RULE_SETS[self.rules])
+
+    def prices(self) -> Prices:
+        return Prices(*(getattr(self, name) for name in Prices._fields))
+
+
+class Policy(model.GivenPolicy):
+    ordering: Ordering
+    reorder_point: Annotated[int, Field(ge=0, le=10**6), NUMERIC]
+    order_gap: Annotated[int, Field(ge=1, le=10**6), NUMERIC]
+    """The order-up-to level less the reorder point."""
+    age_factor: Fraction = 0
+    """A block renews the units that are at least this share of the interval old."""
+    interval: PositiveOrNever
+    """Whole periods between blocks, or `never`."""
+
+    @model_validator(mode="after")
+    def _has_whole_periods(self) -> Self:
+        if math.isfinite(self.interval) and (self.interval % 1 or self.interval > 1e12):
+            raise ValueError("interval must be a whole number of periods, or `never`")
+        return self
+
+
+class Simulation(model.Simulation):
+    replications: Replications = 20
+    horizon: Natural | None = None
+    """The last period of a run. By default long enough to use up 8,000 units."""
+    trace_rows: Annotated[int, Field(ge=0, le=10**6), NUMERIC] = 100
+    """The length of the table `trace`."""
+    intervals: tuple[Count, ...] | None = None
+    """Those at which every policy is also run, for the table and plot `intervals`."""
+
+
+class Search(SurfaceSearch):
+    replications: Annotated[int, Field(ge=1, le=1000), NUMERIC] = 3
+    runs: Annotated[int, Field(ge=1, le=1000), NUMERIC] = 5
+    horizon: Count | None = None
+    """That of the runs of a design. By default `simulation.horizon`."""
+
+
+class BlockSpares(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = (
+        "joint-direct",
+        "average-skip-direct",
+        "average-failure-direct",
+        "no-blocks",
+    )
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+    search: Search = Search()
+
+    @property
+    def mean_life(self) -> float:
+        return law(self.parameters.lifetime).mean
+
+    @property
+    def horizon(self) -> int:
+        if self.simulation.horizon is not None:
+            return self.simulation.horizon
+        lives = max(DEFAULT_UNITS / self.parameters.machines, 100)
+        return math.ceil(lives * max(self.mean_life, 1))
+
+    def problems(self) -> Iterator[Problem]:
+        given = self.parameters
+        if len(given.initial_ages) not in (0, given.machines):
+            yield Problem(
+                ("parameters", "initial_ages"),
+                f"has {len(given.initial_ages)} ages for {given.machines} machines; give one each",
+            )
+            return
+        varied = {str(name): factors(given.fleet(), name) for name in ORDERINGS}
+        yield from self.search.problems(varied, self.approaches)
+        orderings = {name.removesuffix(DIRECT) for name in self.approaches}
+        orderings |= {policy.ordering for policy in self.policies}
+        if given.lead_time == 0 and orderings - {"joint", "no-blocks"}:
+            yield Problem(
+                ("parameters", "lead_time"),
+                "must be at least 1 for separate ordering, since an order is placed after the "
+                "day's block",
+            )
+        for index, policy in enumerate(self.policies):
+            if policy.ordering != "joint" and policy.interval < given.lead_time:
+                yield Problem(
+                    ("policies", index, "interval"),
+                    f"must be at least the lead time of {given.lead_time} for separate ordering",
+                )
+        if self.approaches and not given.holding_cost and not given.unit_cost:
+            yield Problem(
+                ("parameters", "holding_cost"),
+                "with free spares and free storage more stock is always better, so there is no "
+                "finite best policy; give a holding cost above 0",
+            )
+        yield from self._size_problems()
+
+    def warnings(self) -> Iterator[str]:
+        if self.mean_life < FEW_PERIODS:
+            yield (
+                f"time moves in whole periods, and the mean life is only {self.mean_life:.3g} of "
+                "them; rounding matters unless you use a finer unit of time."
+            )
+
+    def _size_problems(self) -> Iterator[Problem]:
+        intervals = [policy.interval for policy in self.policies]
+        intervals += self.simulation.intervals or []
+        for region in self.search.regions.values():
+            intervals += region.get("interval", [])
+        shortest = max(min([self.mean_life / 10, *intervals]), 1)
+        horizon, machines = max(self.horizon, self.search.horizon or 0), self.parameters.machines
+        lives = machines * horizon / shortest
+        runs = self.simulation.replications * (len(self.approaches) + len(self.policies))
+        runs += 100 * self.search.replications * self.search.runs * len(self.approaches)
+        steps = runs * machines * min(horizon, machines * horizon / self.mean_life)
+        if lives > MOST_LIVES or steps > MOST_STEPS or horizon > 1e12:
+            yield Problem(
+                ("simulation", "horizon"),
+                f"{runs:,} runs of {horizon:,} periods with {machines:,} machines are above the "
+                "limit of memory or time; shorten the horizon, or use fewer replications",
+            )

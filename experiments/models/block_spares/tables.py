@@ -1,0 +1,45 @@
+"""The tables of Duijzer (2011), for any fleet."""
+
+from functools import partial
+
+from jsp.experiments.model import View
+from jsp.experiments.models.block_spares.schema import ORDERINGS
+from jsp.experiments.results import Run
+from jsp.experiments.surfaces.tables import surface_tables
+from jsp.experiments.tables.catalogue import policy_table, stored_table
+from jsp.experiments.tables.table import Table
+
+
+def _variances(run: Run) -> Table:
+    variance = run.replications.groupby(["instance", "approach"])["cost_rate"].var()
+    rows = run.policies.join(variance.rename("variance"), on=["instance", "approach"])
+    title = "The mean cost rate, and its variance between runs"
+    return policy_table(run, title, rows, ["cost_rate", "half_width", "variance", "units_ordered"])
+
+
+TABLES: dict[str, View[Table]] = {
+    **surface_tables(ORDERINGS, baselines=["no-blocks"]),
+    "variances": View("mean and variance of the cost (tables 5, 10)", _variances),
+    "trace": View(
+        "the first run, day by day (tables 3, 4)",
+        partial(
+            stored_table,
+            frame="traces",
+            title="The first run of each policy",
+            keys=["day"],
+            notes=[
+                "The position is that before ordering, and `ordered` the emergency order. Quiet "
+                "days are left out unless simulation.trace_rows exceeds the horizon."
+            ],
+        ),
+    ),
+    "intervals": View(
+        "cost against the block interval (figures 8 to 10)",
+        partial(
+            stored_table,
+            frame="intervals",
+            title="The cost rate against the block interval, all else kept",
+            keys=["interval"],
+        ),
+    ),
+}

@@ -1,0 +1,123 @@
+"""The config keys of `hedging-point`."""
+
+from collections.abc import Iterator
+from typing import Literal, Self, get_args
+
+from pydantic import model_validator
+
+from jsp.engine.factors import Factor
+from jsp.engine.hedging_point.cell import Cell, Prices, Rule
+from jsp.experiments import model
+from jsp.experiments.config.distributions import Duration, Lifetime, law
+from jsp.experiments.config.fields import NonNegative, Positive, PositiveOrNever, Replications
+from jsp.experiments.model import Problem
+from jsp.experiments.surfaces.schema import SurfaceSearch
+
+Approach = Literal["ARP", "BRP", "MBRP", "ARP-direct", "BRP-direct", "MBRP-direct"]
+RULES: tuple[Rule, ...] = get_args(Rule)
+
+DEFAULT_LIVES = 20_000  # in a run
+MOST_CYCLES = 1e12  # of an instance: about two hours
+
+
+class Parameters(model.Parameters):
+    demand_rate: NonNegative
+    max_production_rate: NonNegative
+    holding_cost: NonNegative
+    """Per unit in stock and unit of time."""
+    backlog_cost: NonNegative
+    """Per unit of backlog and unit of time."""
+    corrective_cost: NonNegative
+    """Per repair."""
+    preventive_cost: NonNegative
+    """Per preventive action."""
+    lifetime: Lifetime
+    corrective_time: Duration
+    preventive_time: Duration
+    age_threshold_after: Literal["repair", "any"] = "repair"
+    """The kind of maintenance after which MBRP applies its age threshold."""
+
+    def cell(self) -> Cell:
+        laws = law(self.lifetime), law(self.corrective_time), law(self.preventive_time)
+        rates = self.demand_rate, self.max_production_rate
+        return Cell(*laws, *rates, threshold_after_preventive=self.age_threshold_after == "any")
+
+    def prices(self) -> Prices:
+        return Prices(*(getattr(self, name) for name in Prices._fields))
+
+
+class Policy(model.GivenPolicy):
+    rule: Rule
+    hedging_point: NonNegative
+    interval: PositiveOrNever
+    age_threshold: NonNegative | None = None
+    """For MBRP."""
+
+    @model_validator(mode="after")
+    def _has_a_threshold_if_it_uses_one(self) -> Self:
+        if self.rule == "MBRP" and self.age_threshold is None:
+            raise ValueError("MBRP needs an age_threshold; add it")
+        if self.rule != "MBRP" and self.age_threshold:
+            raise ValueError("only MBRP has an age_threshold; remove it, or change the rule")
+        return self
+
+
+class Simulation(model.Simulation):
+    replications: Replications = 10
+    horizon: Positive | None = None
+    """The length of a run. By default 20,000 mean lives."""
+
+
+class HedgingPoint(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = get_args(Approach)
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+    search: SurfaceSearch = SurfaceSearch()
+
+    @property
+    def horizon(self) -> float:
+        return self.simulation.horizon or DEFAULT_LIVES * law(self.parameters.lifetime).mean
+
+    def factors(self, rule: str) -> list[Factor]:
+        shortest = law(self.parameters.lifetime).mean / 1000
+        ratio = [Factor("age_ratio", 0, 1)] if rule == "MBRP" else []
+        return [Factor("hedging_point"), Factor("interval", shortest), *ratio]
+
+    def problems(self) -> Iterator[Problem]:
+        given, cell = self.parameters, self.parameters.cell()
+        yield from self.search.problems({r: self.factors(r) for r in RULES}, self.approaches)
+        highest = cell.highest_availability()
+        if given.demand_rate and highest * given.max_production_rate <= given.demand_rate:
+            yield Problem(
+                ("parameters", "max_production_rate"),
+                f"no policy is feasible: the machine is up at most {100 * highest:.2f} % of the "
+                f"time, so at a rate of {given.max_production_rate:g} it makes "
+                f"{highest * given.max_production_rate:.5g} against a demand of "
+                f"{given.demand_rate:g}; the rate must exceed {given.demand_rate / highest:.5g}",
+            )
+        is_exposed = given.demand_rate * given.backlog_cost > 0 and highest < 1
+        if self.approaches and is_exposed and not given.holding_cost:
+            yield Problem(
+                ("parameters", "holding_cost"),
+                "with no holding cost more stock is always better, so there is no finite best "
+                "hedging point; give a holding cost above 0",
+            )
+        if (cycles := self._cycles(cell)) > MOST_CYCLES:
+            yield Problem(
+                ("simulation", "horizon"),
+                f"would take about {cycles:.0e} maintenance cycles, above the limit of "
+                f"{MOST_CYCLES:.0e}; shorten it, and check the unit of time of the intervals",
+            )
+
+    def warnings(self) -> Iterator[str]:
+        if self.horizon < 100 * law(self.parameters.lifetime).mean:
+            yield "simulation.horizon is under 100 mean lives, too short for long-run costs."
+
+    def _cycles(self, cell: Cell) -> float:
+        life = cell.lifetime.mean
+        given = sum(1 / min(policy.interval, life) for policy in self.policies)
+        points = sum(self.search.size(name, self.factors(name)) + 50 for name in self.approaches)
+        searched = points * self.search.replications * self.search.runs * 4 / life
+        chosen = len(self.approaches) * 4 / life
+        return self.horizon * (searched + (given + chosen) * self.simulation.replications)

@@ -1,0 +1,1 @@
+"""The config keys, records, tables and plots of response surfaces, for any model."""

@@ -1,0 +1,84 @@
+"""Choosing a policy by a response surface, and recording how it went."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.engine.factors import Factor
+from jsp.engine.surfaces.designs import Region, spread
+from jsp.engine.surfaces.exploration import Surface, explore
+from jsp.experiments.running.recorder import Recorder
+from jsp.experiments.surfaces.schema import SurfaceSearch
+
+
+def search_surface(
+    settings: SurfaceSearch,
+    approach: str,
+    factors: Sequence[Factor],
+    simulate: Callable[[Floats, int], Floats],
+    pilot: Callable[[], tuple[Floats, Floats]],
+) -> list[Surface]:
+    """`simulate(points, runs)` gives costs by point and run, on common random numbers.
+
+    `pilot()` gives a centre and a radius for the factors whose levels the config leaves out.
+    """
+    given = settings.regions.get(approach, {})
+    levels = {name: tuple(sorted(values)) for name, values in given.items()}
+    if any(factor.name not in given for factor in factors):
+        for factor, centre, radius in zip(factors, *pilot(), strict=True):
+            levels.setdefault(factor.name, spread(factor, centre, radius))
+
+    def respond(points: Floats) -> Floats:
+        costs = simulate(points, settings.replications * settings.runs)
+        return np.asarray(costs.reshape(len(points), -1, settings.runs).mean(axis=2))
+
+    region = Region(tuple(factors), tuple(levels[factor.name] for factor in factors))
+    movable = [settings.move or factor.name not in given for factor in factors]
+    return explore(respond, region, settings.design, movable, settings.drop_above, settings.omit)
+
+
+def record_surface(
+    record: Recorder, instance: int, approach: str, rounds: Sequence[Surface]
+) -> dict[str, Any]:
+    """Store the designs and the last fit. Return what belongs in the policy's own row."""
+    for number, surface in enumerate(rounds, 1):
+        record.rows("design_points", instance, approach, {"round": number, **_points(surface)})
+    surface = rounds[-1]
+    fit, region = surface.fit, surface.region
+    for frame, rows in ("coefficients", fit.coefficients()), ("anova", fit.anova()):
+        columns = zip(rows[0]._fields, zip(*rows, strict=True), strict=True)
+        record.rows(frame, instance, approach, dict(columns))
+    canonical = fit.polynomial.canonical()
+    summary: dict[str, Any] = {
+        "rounds": len(rounds),
+        "points": len(surface.points),
+        **surface.quality,
+        "shape": canonical.shape,
+        "eigenvalues": ", ".join(f"{value:z.4g}" for value in canonical.eigenvalues),
+    }
+    record.rows("fits", instance, approach, summary)
+    ranges: dict[str, Any] = {
+        "factor": [factor.name for factor in region.factors],
+        "low": region.low,
+        "high": region.high,
+        "optimum": surface.optimum,
+        "stationary": np.where(region.varies, region.decode(canonical.stationary_point), np.nan),
+    }
+    record.rows("regions", instance, approach, ranges)
+    return {"predicted": surface.predicted, "note": "; ".join(surface.cautions())}
+
+
+def _points(surface: Surface) -> dict[str, Any]:
+    count, blocks = surface.responses.shape
+    residuals = np.full_like(surface.responses, np.nan)
+    residuals[surface.feasible] = surface.fit.residuals.reshape(-1, blocks)
+    names = [factor.name for factor in surface.region.factors]
+    return {
+        "block": np.tile(np.arange(1, blocks + 1), count),
+        **dict(zip(names, surface.points.repeat(blocks, axis=0).T, strict=True)),
+        "feasible": surface.feasible.repeat(blocks),
+        "response": surface.responses.ravel(),
+        "residual": residuals.ravel(),
+    }

@@ -1,0 +1,75 @@
+"""The tables of fitted surfaces."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from jsp.experiments.model import View
+from jsp.experiments.ranking import loss_pct
+from jsp.experiments.results import Run
+from jsp.experiments.surfaces.schema import DIRECT
+from jsp.experiments.tables.catalogue import policy_table, stored_table
+from jsp.experiments.tables.comparisons import rows_of
+from jsp.experiments.tables.table import Table
+
+
+def _optima(run: Run, approaches: Sequence[str], baselines: Sequence[str]) -> Table:
+    objective = run.model.objective
+    rows = rows_of(run, [*approaches, *(name + DIRECT for name in approaches), *baselines]).copy()
+    everything = Run(run.folder, run.manifest).policies  # --where must not hide the comparison
+    costs = everything.set_index(["instance", "approach"])[objective]
+    direct = costs.reindex(list(zip(rows["instance"], rows["approach"] + DIRECT, strict=True)))
+    rows["excess_pct"] = loss_pct(rows[objective].to_numpy(), direct.to_numpy(), run.model.sense)
+    shown = [name for name in run.model.policy_columns if rows[name].dtype.kind in "iuf"]
+    columns = [*shown, "predicted", objective, "half_width", "excess_pct"]
+    table = policy_table(run, "Optima, confirmed on fresh random numbers", rows, columns)
+    note = "predicted is the surface's own value, and excess % its loss against the direct search."
+    return replace(table, notes=[note, *table.notes]) if "predicted" in table.frame else table
+
+
+def surface_tables(
+    approaches: Sequence[str], baselines: Sequence[str] = ()
+) -> dict[str, View[Table]]:
+    """For a model that solves these approaches by a surface. `baselines` join the optima."""
+
+    def stored(frame: str, summary: str, title: str, keys: list[str], note: str) -> View[Table]:
+        build = partial(stored_table, frame=frame, title=title, keys=keys, notes=[note])
+        return View(summary, build, lambda outline: outline.has(*approaches))
+
+    return {
+        "optima": View(
+            "each surface's optimum beside the direct search's",
+            partial(_optima, approaches=approaches, baselines=baselines),
+            lambda outline: outline.has(*approaches, *(name + DIRECT for name in approaches)),
+        ),
+        "anova": stored(
+            "anova",
+            "analysis of variance of each surface",
+            "Analysis of variance, before any term is dropped",
+            ["source"],
+            "A block is one set of random numbers, shared by all points. The residual holds lack "
+            "of fit as well as noise, so a p-value ranks a term more than it tests it.",
+        ),
+        "coefficients": stored(
+            "coefficients",
+            "the fitted polynomials",
+            "Coefficients of the kept terms",
+            ["term"],
+            "Each factor is coded from −1 to 1 over its range in the table `regions`.",
+        ),
+        "fits": stored(
+            "fits",
+            "R², residual checks and canonical analysis",
+            "Quality and shape of each fit",
+            [],
+            "The unblocked R² is adjusted, and counts differences between blocks as error. The "
+            "residual tests are those of Shapiro and Wilk, and of Breusch and Pagan.",
+        ),
+        "regions": stored(
+            "regions",
+            "each surface's final region and stationary point",
+            "The final regions",
+            ["factor"],
+            "A stationary point outside the region is an extrapolation, and no optimum.",
+        ),
+    }
