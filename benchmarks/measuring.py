@@ -1,5 +1,6 @@
 """Timing and reporting for all benchmarks."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,13 @@ def seconds(function, repeats=3):
 def empty_folder():
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder)
+
+
+def write_config(folder, config):
+    """JSON is YAML too."""
+    path = folder / "benchmark.yaml"
+    path.write_text(json.dumps(config))
+    return path
 
 
 def command(folder, *arguments, env=None):

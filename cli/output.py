@@ -53,7 +53,9 @@ def width() -> int:
 def emit_paragraphs(paragraphs: list[str]) -> None:
     from jsp.experiments.tables.terminal import paragraph
 
-    emit("".join(f"\n{paragraph(text, min(width(), 100))}\n" for text in paragraphs))
+    for text in paragraphs:
+        is_command = text.startswith("jsp ")  # which must stay on one line to be copied
+        emit(f"  {inert(text)}\n" if is_command else f"\n{paragraph(text, min(width(), 100))}\n")
 
 
 def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | None = None) -> None:

@@ -122,7 +122,7 @@ cases:
   - name: one run   # table 6
     approaches: [joint, foresight, average-failure]
     search:
-      replications: 9
+      replications: 90
       runs: 1
       regions: &as-run
         joint:
@@ -140,7 +140,7 @@ cases:
   - name: one run at 5
     preventive_cost: 5
     approaches: [average-skip]
-    search: {regions: *as-run, replications: 9, runs: 1}
+    search: {regions: *as-run, replications: 90, runs: 1}
   - name: B.5
     approaches: [joint]
     search:

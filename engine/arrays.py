@@ -5,4 +5,5 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Indices = NDArray[np.integer]  # of any width, as SciPy chooses
 Flags = NDArray[np.bool_]

@@ -15,6 +15,7 @@ PACKAGES = {
     "age-batch": "jsp.experiments.models.age_batch",
     "hedging-point": "jsp.experiments.models.hedging_point",
     "block-spares": "jsp.experiments.models.block_spares",
+    "condition-based": "jsp.experiments.models.condition_based",
 }
 
 

@@ -81,18 +81,26 @@ def expand(document: Document) -> Iterator[DesignPoint]:
 
 
 def _cases(document: Document) -> Iterator[_Case]:
-    """The listed cases, and then one for each level of each sweep."""
+    """The listed cases, and then those of the config's own sweeps."""
     config = document.data
     for index, case in enumerate(config.get("cases", [])):
         place = ("cases", index)
         labels = ({"case": case["name"]} if case.get("name") else {}) | case.get("labels", {})
         own = _case_assignments(case, place, len(config.get("policies", [])))
-        yield _Case(labels, list(own), place if case else ())
-    for key, levels in config.get("sweeps", {}).items():
+        listed = _Case(labels, list(own), place if case else ())
+        yield from _swept(listed, case["sweeps"], place) if case.get("sweeps") else [listed]
+    yield from _swept(_Case({}, [], ()), config.get("sweeps", {}), ())
+
+
+def _swept(case: _Case, sweeps: dict[str, list[Any]], place: Keys) -> Iterator[_Case]:
+    """A case for each level of each sweep."""
+    for key, levels in sweeps.items():
         for index, level in enumerate(levels):
-            parts = level.values() if isinstance(level, dict) else [level]
-            labels = {"sweep": key, "level": " ".join(map(str, parts))}
-            yield _Case(labels, [Assignment(_parameter(key), level, ("sweeps", key, index))], ())
+            parts = list(level.values()) if isinstance(level, dict) else level
+            text = " ".join(map(str, parts if isinstance(parts, list) else [parts]))
+            own = Assignment(_parameter(key), level, (*place, "sweeps", key, index))
+            labels = case.labels | {"sweep": key, "level": text} | case.labels
+            yield _Case(labels, [*case.assignments, own], case.place)
 
 
 def assign(container: Any, keys: Keys, value: Any) -> Any:
@@ -126,5 +134,5 @@ def _case_assignments(case: dict[str, Any], at: Keys, shared_policies: int) -> I
         elif key in SETTINGS:
             for name, setting in value.items():
                 yield Assignment((key, name), setting, (*at, key, name))
-        elif key not in ("name", "labels"):
+        elif key not in ("name", "labels", "sweeps"):
             yield Assignment(_parameter(key), value, (*at, key))

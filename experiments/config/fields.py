@@ -35,6 +35,10 @@ def _never_is_infinite(value: Any) -> Any:
     return float("inf") if value == "never" else _not_a_flag(value)
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 NUMERIC = BeforeValidator(_not_a_flag)
 _SIZEABLE = AfterValidator(_not_vanishing)
 _LARGEST = limits.LARGEST_NUMBER
@@ -47,6 +51,10 @@ PositiveOrNever = Annotated[
     Field(gt=0),
     BeforeValidator(_never_is_infinite, json_schema_input_type=float | str),
     _SIZEABLE,
+]
+OneOrMore = Annotated[
+    tuple[NonNegative, ...],
+    BeforeValidator(_as_list, json_schema_input_type=float | list[float]),
 ]
 Natural = Annotated[int, Field(ge=0, le=10**9), NUMERIC]
 Count = Annotated[int, Field(ge=1, le=10**9), NUMERIC]

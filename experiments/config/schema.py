@@ -15,6 +15,8 @@ SETTINGS = ("approaches", "policies", "simulation", "search")
 LEVELS = ("factors", "sweeps")
 UNSAFE_IN_NAME = re.compile(r"[/\\:\x00-\x1f\x7f]|^[. -]|[. ]$")
 
+Levels = dict[str, Annotated[list[Any], Field(min_length=1)]]
+
 
 def _names_one_folder(name: str) -> str:
     if UNSAFE_IN_NAME.search(name) or len(name.encode()) > 150:
@@ -34,6 +36,8 @@ class Case(Section):
     """Shown in the column `case`."""
     labels: dict[str, str | None] = Field(default_factory=dict)
     """Further columns that are carried into the results."""
+    sweeps: Levels = Field(default_factory=dict)
+    """Make this case one case for each level."""
     approaches: Any = None
     policies: list[Any] = Field(default_factory=list)
     simulation: dict[str, Any] = Field(default_factory=dict)
@@ -49,11 +53,11 @@ class Config(Section):
     model: str
     parameters: dict[str, Any] = Field(default_factory=dict)
     """The same in every instance, unless a factor or a case says otherwise."""
-    factors: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    factors: Levels = Field(default_factory=dict)
     """Lists of levels, fully crossed."""
     cases: Annotated[list[Case], Field(min_length=1)] = Field(default_factory=list)
     """Listed overrides, each crossed with the factors."""
-    sweeps: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    sweeps: Levels = Field(default_factory=dict)
     """Lists of levels, varied one parameter at a time. Each level is a further case."""
     approaches: Any = None
     """Ways to choose a policy; [] for none."""
@@ -86,7 +90,9 @@ def json_schema() -> dict[str, Any]:
             "parameters": _closed(parameters),
             "factors": _closed(levels),
             "sweeps": _closed(levels),
-            "cases": {"items": _closed(parameters | settings | {"name": {}, "labels": {}})},
+            "cases": {
+                "items": _closed(parameters | settings | {"name": {}, "labels": {}, "sweeps": {}})
+            },
         }
         condition = {"properties": {"model": {"const": model.name}}, "required": ["model"]}
         branches.append({"if": condition, "then": {"properties": properties | settings}})

@@ -102,6 +102,7 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
             continue
         if section in ("parameters", "factors"):
             _drop(case, rest)
+            _drop(case.get("sweeps"), rest)
             if section == "parameters" and rest.partition(".")[0] in case:
                 case[rest] = value
         elif section in ("simulation", "search") and rest and section in case:

@@ -12,7 +12,7 @@ from jsp.experiments.errors import InputError, suggest
 from jsp.experiments.model import View
 from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import compares, has_sweeps
+from jsp.experiments.tables.catalogue import compares, compares_swept, has_sweeps
 from jsp.experiments.tables.comparisons import reference_name
 from jsp.experiments.tables.levels import by_level, of_instance
 from jsp.experiments.views import Catalogue
@@ -78,7 +78,8 @@ def _mean_by_level(run: Run, column: str, approaches: Sequence[str], title: str)
     if not shown:
         raise InputError("this plot needs a parameter that varies; select more instances")
     figure, grid = canvas.panels(title + with_intervals(run.policies), len(shown), 3, sharey=True)
-    samples = dict(iter(run.replications.groupby("approach"))) if len(run.replications) else {}
+    is_sampled = bool(with_intervals(run.policies)) and not run.replications.empty
+    samples = dict(iter(run.replications.groupby("approach"))) if is_sampled else {}
 
     def margin(approach: str, rows: pd.DataFrame) -> float:
         if approach not in samples:
@@ -119,7 +120,7 @@ def _effects(run: Run) -> Figure:
     return _mean_by_level(run, run.model.objective, run.approaches, title)
 
 
-def along_sweeps(run: Run, values: pd.DataFrame, axis_label: str, title: str) -> Figure:
+def along_sweeps(values: pd.DataFrame, axis_label: str, title: str) -> Figure:
     """A panel per sweep, and in it a line per approach. Other factors are averaged over.
 
     `values` are the rows of `policies`, with a further column `value` and its `half_width`.
@@ -132,7 +133,7 @@ def along_sweeps(run: Run, values: pd.DataFrame, axis_label: str, title: str) ->
     for axes, (sweep, rows) in zip(grid, sweeps, strict=True):
         levels = list(dict.fromkeys(rows["level"]))
         places = canvas.place_levels(axes, levels)
-        for index, name in enumerate(run.approaches):
+        for index, name in enumerate(values["approach"].unique()):
             own = rows[rows["approach"] == name].groupby("level")[["value", "half_width"]].mean()
             if own["value"].notna().any():
                 _line(axes, np.array([places, *own.reindex(levels).to_numpy().T]), name, index)
@@ -144,13 +145,22 @@ def along_sweeps(run: Run, values: pd.DataFrame, axis_label: str, title: str) ->
 def _sweeps(run: Run) -> Figure:
     objective = spaced(run.model.objective)
     values = run.policies.assign(value=run.policies[run.model.objective])
-    return along_sweeps(run, values, objective, f"The {objective} along each sweep")
+    return along_sweeps(values, objective, f"The {objective} along each sweep")
+
+
+def _swept_losses(run: Run) -> Figure:
+    rows = run.policies[~run.policies["approach"].isin(run.model.references[:1])]
+    values = rows.assign(value=rows["delta_pct"], half_width=np.nan)
+    return along_sweeps(values, "loss Δ%", f"Loss against {reference_name(run)} along each sweep")
 
 
 PLOTS: Catalogue[Figure] = Catalogue(
     "plot",
     {
         "sweeps": View("the objective along each sweep", _sweeps, has_sweeps),
+        "swept-losses": View(
+            "each approach's loss along each sweep", _swept_losses, compares_swept
+        ),
         "losses": View(
             "each approach's loss by factor level",
             _losses,

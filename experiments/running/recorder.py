@@ -1,7 +1,7 @@
 """Where a model puts its results. Means and intervals are taken here, once for all models."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,9 +47,15 @@ class Recorder:
         self, frame: str, instance: int, approach: str, columns: Mapping[str, ArrayLike]
     ) -> None:
         """Record rows of a further file, `frame`.parquet. A single value fills its column."""
-        named = {"instance": instance, "approach": approach, **columns}
+        name = np.array(approach, dtype=object)  # one string, however many rows
+        named: dict[str, ArrayLike] = {"instance": instance, "approach": name, **columns}
         arrays = np.broadcast_arrays(*(np.atleast_1d(column) for column in named.values()))
         self._blocks[frame].append(dict(zip(named, arrays, strict=True)))
+
+    def tuples(self, frame: str, instance: int, approach: str, rows: Sequence[NamedTuple]) -> None:
+        """Likewise, from a named tuple for each row."""
+        columns = zip(rows[0]._fields, zip(*rows, strict=True), strict=True)
+        self.rows(frame, instance, approach, dict(columns))
 
     def frames(self) -> dict[str, list[Block]]:
         frames = defaultdict(list, {name: list(blocks) for name, blocks in self._blocks.items()})

@@ -47,9 +47,8 @@ def record_surface(
         record.rows("design_points", instance, approach, {"round": number, **_points(surface)})
     surface = rounds[-1]
     fit, region = surface.fit, surface.region
-    for frame, rows in ("coefficients", fit.coefficients()), ("anova", fit.anova()):
-        columns = zip(rows[0]._fields, zip(*rows, strict=True), strict=True)
-        record.rows(frame, instance, approach, dict(columns))
+    record.tuples("coefficients", instance, approach, fit.coefficients())
+    record.tuples("anova", instance, approach, fit.anova())
     canonical = fit.polynomial.canonical()
     summary: dict[str, Any] = {
         "rounds": len(rounds),

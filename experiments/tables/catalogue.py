@@ -40,7 +40,7 @@ def stored_table(
     rows = run.frame(frame)
     if rows.empty:
         raise InputError(f"the run in {run.folder} has no {frame} for these instances")
-    rows = described(run, rows)
+    rows = described(run, rows.dropna(axis="columns", how="all"))
     return Table(title, rows, row_keys(run, rows, "approach", *keys), notes)
 
 
@@ -76,6 +76,19 @@ def _sweeps(run: Run) -> Table:
     return Table(title, frame.reset_index(drop=True), keys)
 
 
+def _swept_losses(run: Run) -> Table:
+    keys = ["sweep", "level"]
+    means = run.policies.pivot_table("delta_pct", keys, "approach", sort=False)
+    means = means.reindex(pd.MultiIndex.from_frame(run.policies[keys].dropna().drop_duplicates()))
+    means = means.drop(columns=list(run.model.references[:1]), errors="ignore").add_suffix("_pct")
+    title = f"Mean loss against {comparisons.reference_name(run)} along each sweep"
+    return Table(title, means.rename_axis(columns=None).reset_index(), keys)
+
+
+def compares_swept(outline: Outline) -> bool:
+    return compares(outline) and has_sweeps(outline)
+
+
 def has_sweeps(outline: Outline) -> bool:
     return {"sweep", "level"} <= set(outline.labels)
 
@@ -99,6 +112,9 @@ TABLES: Catalogue[Table] = Catalogue(
             "each approach's loss, in bands", comparisons.losses, compares_over_a_design
         ),
         "sweeps": View("each approach's objective along each sweep", _sweeps, has_sweeps),
+        "swept-losses": View(
+            "each approach's loss along each sweep", _swept_losses, compares_swept
+        ),
         "differences": View("paired intervals between policies", comparisons.differences, compares),
     },
 )

@@ -91,12 +91,12 @@ def _relative_cost(run: Run) -> Figure:
         raise InputError("this plot needs results of ARP to compare with")
     base = rows["instance"].map(baseline) / 100
     values = rows.assign(value=rows["cost_rate"] / base - 100, half_width=rows["half_width"] / base)
-    return along_sweeps(run, values, "cost above ARP %", "Cost relative to ARP along each sweep")
+    return along_sweeps(values, "cost above ARP %", "Cost relative to ARP along each sweep")
 
 
 def _swept_availability(run: Run) -> Figure:
     values = run.policies.assign(value=run.policies["availability_pct"], half_width=np.nan)
-    return along_sweeps(run, values, "availability %", "Availability along each sweep")
+    return along_sweeps(values, "availability %", "Availability along each sweep")
 
 
 PLOTS: dict[str, View[Figure]] = {

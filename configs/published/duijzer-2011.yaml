@@ -1,0 +1,40 @@
+paper: Duijzer 2011
+
+reasons:
+  exact: none, since the example has no randomness.
+  spec: sampling error of 500 runs, as an independent implementation measured it.
+  variance: sampling error of a variance, which is allowed a factor of 1.5.
+  sampling: sampling error of two runs, 4 √2 times our standard deviation over 12 seeds.
+  one-run: sampling error, 4 times that of the thesis' design and ours together.
+  about: rounding, since the thesis gives the number as "about".
+  p-value: the level of the thesis' test.
+  coefficient: >-
+    sampling error of the thesis' 45 runs a point, taken as the largest gap that an independent
+    implementation found in the table, and of our 200.
+  r2: the gap that an independent implementation found, and our sampling error.
+
+notes:
+  joint:
+    unknown: >-
+      Joint ordering in table 5 is unexplained. An independent implementation agrees with ours, and
+      k = 2 in place of 3 comes close to the published figures.
+  one-run:
+    unknown: An independent implementation gives 89.7, three standard errors below this figure.
+  box-behnken:
+    unknown: >-
+      The Box-Behnken designs fit well. An independent implementation gives 85 to 98 % on the
+      levels of table 7, and the check is that range.
+  labels:
+    erratum: >-
+      The regression's columns are shifted: its s, k and h are k, h and T, its T is noise, and s
+      stayed 0. In a true four-factor design T has a p-value below 1e-7.
+  minima:
+    erratum: >-
+      The published costs are minima of the fitted polynomials, not costs of any policy. The check
+      is an independent simulation at the relabelled settings. For average failure, rounding T to
+      another day moves that cost by up to 0.4.
+  block-cost:
+    erratum: >-
+      Table 11's block cost of 5 appears to have leaked into average skip's rows of table 10. With
+      it, case 2 reproduces and case 1 gives 133.75, so 113.98 may be a misprint of 133.98. The
+      check is at the stated cost of 555.

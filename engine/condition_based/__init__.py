@@ -1,0 +1,1 @@
+"""Replacements and orders by condition (Olde Keizer 2016, chapter 7)."""

@@ -1,0 +1,35 @@
+"""The recommended policy of one system, in words."""
+
+from jsp.experiments.findings import against_given_policies, outcome
+from jsp.experiments.results import Run
+from jsp.experiments.wording import count
+
+
+def advise(run: Run) -> list[str]:
+    chosen = run.recommendations.iloc[0]
+    paragraphs = [] if chosen["converged"] else [f"Take care. {chosen['note']}."]
+    if chosen["replacement_cost_rate"] == 0 and _never_replaces(run, chosen["approach"]):
+        return [*paragraphs, f"It never pays to replace a component. {outcome(run)}"]
+    if chosen["order_up_to"] > 0:
+        stock = (
+            f"Order up to {chosen['order_up_to']:.0f} when the spares on hand and on order fall "
+            f"to {chosen['reorder_point']:.0f}, and replace by condition."
+        )
+    else:
+        stock = (
+            "Replace and order by condition, with at most "
+            f"{count(chosen['position_limit'], 'spare')} on hand and on order"
+            f"{' for each component' * (chosen['approach'] == 'single-component')}."
+        )
+    levels = ",".join(str(chosen["failure_level"] // 2) for _ in range(chosen["components"]))
+    instance = f" --where instance={chosen['instance']}" * (run.outline.instances > 1)
+    lookup = (
+        f"jsp table decisions {run.argument}{instance} --where levels={levels} --where on_hand=1"
+    )
+    paragraphs += [f"{stock} {outcome(run)}", "To look up the decision in a state:", lookup]
+    return paragraphs + against_given_policies(run)
+
+
+def _never_replaces(run: Run, approach: str) -> bool:
+    decisions = run.where(approach=approach).frame("decisions")
+    return bool((decisions["probability"] * decisions["replacements"]).sum() < 1e-8)

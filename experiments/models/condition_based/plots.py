@@ -1,0 +1,104 @@
+"""The figures of Olde Keizer (2016), for any system."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import View
+from jsp.experiments.models.condition_based.lookup import decisions_at
+from jsp.experiments.plots import canvas
+from jsp.experiments.plots.catalogue import along_sweeps, cost_split
+from jsp.experiments.results import Run
+from jsp.experiments.tables.catalogue import has_sweeps
+from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.wording import spaced
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_MAPS = 20
+MOST_LEVELS = 12
+
+
+def _convergence(run: Run) -> Figure:
+    run = run.first_instance()
+    name = run.approaches[0]
+    steps = run.where(approach=name).frame("convergence").drop_duplicates("iteration")
+    title = f"Bounds on the cost rate of {canvas.label(name)} in value iteration{of_instance(run)}"
+    figure, (axes,) = canvas.panels(title)
+    for index, column in enumerate(["upper_bound", "lower_bound"]):
+        look = canvas.series(index, label=spaced(column), markevery=len(steps) // 50 + 1)
+        axes.plot(steps["iteration"], steps[column].where(steps[column] > 0), **look)
+    if steps["upper_bound"].min() > 0:
+        canvas.log_scale(axes)
+        axes.set_ylim(bottom=max(steps["lower_bound"].iloc[-1] / 50, axes.get_ylim()[0]))
+    axes.set(xlabel="iteration", ylabel="cost rate")
+    canvas.whole_ticks(axes.xaxis)
+    canvas.legend(figure)
+    return figure
+
+
+def _decision_map(run: Run) -> Figure:
+    """For the first two components. Any others are new."""
+    from matplotlib import colormaps
+
+    rows = run.policies.query("components > 1 and approach != 'single-component'")
+    if rows.empty or rows["failure_level"].iloc[0] > MOST_LEVELS:
+        raise InputError(
+            f"a map needs two components with shared spares and up to {MOST_LEVELS} levels"
+        )
+    run = run.where(instance=rows["instance"].iloc[0], approach=rows["approach"].iloc[0])
+    system, stored = run.instance.parameters.system(), run.frame("decisions")
+    levels, rest = range(system.failure_level + 1), [0] * (len(system.rates) - 2)
+    cells = pd.concat(
+        decisions_at(stored, system, [first, second, *rest]).assign(first=first, second=second)
+        for first, second in itertools.product(levels, levels)
+    )
+    stocks = dict(iter(cells.groupby(["on_hand", "on_order"])))
+    likeliest = sorted(stocks, key=lambda key: -stocks[key]["probability"].sum())[:MOST_MAPS]
+    others = ", the others new" if rest else ""
+    title = f"Components that {canvas.label(run.approaches[0])} replaces{others}{of_instance(run)}"
+    columns = 5 if len(levels) <= 6 else 2
+    figure, grid = canvas.panels(title, len(likeliest), columns, 7.8 / columns, sharey=True)
+    largest = max(int(cells["order"].max()), 1)
+    shades = colormaps["Blues"](np.linspace(0, 0.65, largest + 1))
+    for axes, key in zip(grid, [key for key in stocks if key in likeliest], strict=True):
+        own = stocks[key]
+        axes.imshow(shades[own.pivot(index="first", columns="second", values="order").to_numpy()])
+        for cell in own[own["replace"] != "none"].to_dict("records"):
+            axes.text(
+                cell["second"], cell["first"], cell["replace"], ha="center", va="center", size=7
+            )
+        heading = f"on hand {key[0]}" + (f"\non order {key[1]}" if key[1] else "")
+        axes.set(title=heading, xticks=levels, yticks=levels, xlabel="level of 2")
+        axes.spines[:].set_visible(True)
+    for axes in grid[::columns]:
+        axes.set_ylabel("level of 1")
+    for quantity in np.unique(cells["order"]):
+        look = {"facecolor": shades[quantity], "edgecolor": "k", "linewidth": 0.5}
+        grid[0].fill([], [], label=f"order {quantity}", **look)
+    canvas.legend(figure)
+    return figure
+
+
+def _swept_split(run: Run) -> Figure:
+    name = run.approaches[0]
+    rows = run.policies[run.policies["approach"] == name]
+    parts = pd.concat(
+        rows.assign(approach=part.removesuffix("_cost_rate"), value=rows[part])
+        for part in run.model.measures
+    )
+    return along_sweeps(parts, "cost rate", f"The parts of the cost of {canvas.label(name)}")
+
+
+PLOTS: dict[str, View[Figure]] = {
+    "decision-map": View("decisions by level and stock (figures 7.2, 7.3, 7.A.1)", _decision_map),
+    "convergence": View("the bounds of value iteration (figure 7.1)", _convergence),
+    "cost-split": View("what each policy's cost is made of (figure 7.4)", cost_split),
+    "swept-split": View("those parts along each sweep (figure 7.7)", _swept_split, has_sweeps),
+}

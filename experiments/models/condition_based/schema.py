@@ -1,0 +1,141 @@
+"""The config keys of `condition-based`."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from jsp.engine.condition_based.system import System
+from jsp.experiments import model
+from jsp.experiments.config import limits
+from jsp.experiments.config.fields import (
+    NUMERIC,
+    Count,
+    Natural,
+    NonNegative,
+    OneOrMore,
+    Replications,
+    Section,
+)
+from jsp.experiments.model import Problem
+
+Approach = Literal["optimal", "min-max", "single-component"]
+Position = Annotated[int, Field(ge=1, le=1000), NUMERIC]
+
+DEFAULT_LIVES = 2000  # in a run
+MOST_DRAWS = 200_000_000  # in memory at once, at 8 bytes each
+
+
+class Parameters(model.Parameters):
+    components: Annotated[int, Field(ge=1, le=200), NUMERIC]
+    failure_level: Annotated[int, Field(ge=1, le=100), NUMERIC]
+    deterioration_rate: OneOrMore
+    """The mean number of levels gained in a period: one number, or one per component."""
+    lead_time: Annotated[int, Field(ge=1, le=100), NUMERIC]
+    """In periods."""
+    operating_cost: tuple[NonNegative, ...]
+    """Per component and period, for each level from 0 to failure."""
+    replacement_cost: OneOrMore
+    """One number, or one for each level."""
+    order_cost: NonNegative
+    """Per order."""
+    holding_cost: NonNegative
+    """Per spare on hand and period."""
+    max_position: Position | None = None
+    """The most spares on hand and on order. Left out, it is raised while the cost falls."""
+
+    def columns(self) -> dict[str, Any]:
+        lists = {name: getattr(self, name) for name in ("deterioration_rate", "replacement_cost")}
+        return super().columns() | {key: each[0] for key, each in lists.items() if len(each) == 1}
+
+    def system(self) -> System:
+        def each(values: tuple[float, ...], count: int) -> tuple[float, ...]:
+            return values * count if len(values) == 1 else values
+
+        return System(
+            rates=each(self.deterioration_rate, self.components),
+            lead_time=self.lead_time,
+            operating_cost=self.operating_cost,
+            replacement_cost=each(self.replacement_cost, self.failure_level + 1),
+            order_cost=self.order_cost,
+            holding_cost=self.holding_cost,
+        )
+
+
+class Policy(model.GivenPolicy):
+    """An (s, S) rule for the orders. The replacements are the best that it allows."""
+
+    reorder_point: Natural
+    order_up_to: Position
+
+    @model_validator(mode="after")
+    def _orders_something(self) -> Self:
+        if self.reorder_point >= self.order_up_to:
+            raise ValueError("reorder_point must be below order_up_to")
+        return self
+
+
+class Simulation(model.Simulation):
+    replications: Replications = 10
+    horizon: Count | None = None
+    """The periods of a run. By default 2,000 lives of the average component."""
+
+
+class Search(Section):
+    tolerance: Annotated[float, Field(ge=1e-10, le=0.1), NUMERIC] = 0.0005
+    """Value iteration stops when its bounds differ by this share of the lower one."""
+    max_iterations: Annotated[int, Field(ge=1, le=10**7), NUMERIC] = 20_000
+
+
+class ConditionBased(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = get_args(Approach)
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+    search: Search = Search()
+
+    @property
+    def horizon(self) -> int:
+        rates, levels = self.parameters.deterioration_rate, self.parameters.failure_level
+        life = levels / max(sum(rates) / len(rates), levels / 500)
+        return self.simulation.horizon or math.ceil(DEFAULT_LIVES * max(life, 1))
+
+    def problems(self) -> Iterator[Problem]:
+        given = self.parameters
+        levels = f"for each level from 0 to {given.failure_level}"
+        expected = {
+            "deterioration_rate": ({1, given.components}, "one number, or one per component"),
+            "operating_cost": ({given.failure_level + 1}, f"one {levels}"),
+            "replacement_cost": ({1, given.failure_level + 1}, f"one number, or one {levels}"),
+        }
+        wrong = [
+            key for key, (sizes, _) in expected.items() if len(getattr(given, key)) not in sizes
+        ]
+        for key in wrong:
+            message = f"has {len(getattr(given, key))} entries; give {expected[key][1]}"
+            yield Problem(("parameters", key), message)
+        if not wrong:
+            yield from self._size_problems()
+
+    def _size_problems(self) -> Iterator[Problem]:
+        given, system = self.parameters, self.parameters.system()
+        positions = [policy.order_up_to for policy in self.policies]
+        if not positions and self.approaches == ("single-component",):
+            system = system.alone(0)
+        position = max(positions + [given.max_position or 2] * bool(self.approaches), default=1)
+        if (needed := system.memory(position)) > limits.memory():
+            states = Decimal(system.solved_states(position))
+            pooling = ", or give more of them one rate" if len(set(system.rates)) > 1 else ""
+            yield Problem(
+                ("parameters", "components"),
+                f"the problem has {states:.3g} states and would take {Decimal(needed) / 10**9:.3g} "
+                f"GB, above the limit of {limits.memory() / 1e9:.3g} GB; reduce max_position, "
+                f"lead_time, failure_level or the number of components{pooling}",
+            )
+        if max(given.deterioration_rate) > 500:
+            yield Problem(("parameters", "deterioration_rate"), "must be at most 500")
+        if self.horizon * given.components > MOST_DRAWS:
+            longest = MOST_DRAWS // given.components
+            yield Problem(("simulation", "horizon"), f"must be at most {longest:,} here")

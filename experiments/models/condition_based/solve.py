@@ -1,0 +1,139 @@
+"""Solve a system under each rule for ordering, and simulate the result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from jsp.engine.arrays import Ints
+from jsp.engine.condition_based import iteration, search
+from jsp.engine.condition_based.decisions import replaced_components
+from jsp.engine.condition_based.iteration import Policy, Stopping
+from jsp.engine.condition_based.search import Found
+from jsp.engine.condition_based.simulation import simulate
+from jsp.engine.condition_based.states import Conditions
+from jsp.engine.condition_based.system import Ordering
+from jsp.engine.intervals import half_width
+from jsp.engine.streams import Streams
+from jsp.experiments.config import limits
+from jsp.experiments.models.condition_based.schema import ConditionBased
+from jsp.experiments.running.recorder import Recorder
+
+# A solution, and the components that it governs. Together an approach's parts cover them all.
+Part = tuple[Found, Sequence[int]]
+
+
+def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
+    for number, instance in instances.items():
+        system, stopping = instance.parameters.system(), Stopping(**instance.search.model_dump())
+        settings = instance.parameters.max_position, stopping, limits.memory()
+        everyone = range(len(system.rates))
+        solved: dict[str, list[Part]] = {}
+        for approach in instance.approaches:
+            if approach == "optimal":
+                solved[approach] = [(search.optimal(Conditions(system), *settings), everyone)]
+            elif approach == "min-max":
+                found, tried = search.min_max(Conditions(system), *settings)
+                solved[approach] = [(found, everyone)]
+                record.tuples("candidates", number, approach, tried)
+            else:
+                firsts = {rate: system.rates.index(rate) for rate in system.rates}
+                alone = {
+                    rate: search.optimal(Conditions(system.alone(first)), *settings)
+                    for rate, first in firsts.items()
+                }
+                solved[approach] = [(alone[system.rates[each]], [each]) for each in everyone]
+        for own in instance.policies:
+            ordering = Ordering(own.order_up_to, own.reorder_point)
+            solution = iteration.solve(Conditions(system), ordering, stopping)
+            solved[own.name] = [(Found(solution), everyone)]
+        for name, parts in solved.items():
+            _record(record, number, name, instance, parts)
+
+
+def _record(
+    record: Recorder, number: int, name: str, instance: ConditionBased, parts: list[Part]
+) -> None:
+    settings = instance.simulation
+    runs = Streams(settings.seed, "evaluation"), settings.replications, instance.horizon
+    simulated = np.sum(
+        [simulate(found.solution.policy, own, *runs) for found, own in parts], axis=0
+    )
+    values = _summary([found for found, _ in parts]) | {
+        "half_width": math.nan,
+        "simulated_cost_rate": simulated.mean(),
+        "simulated_half_width": float(half_width(simulated)),
+    }
+    record.policy(number, name, values, {"cost_rate": simulated})
+
+    distinct = {id(found): (found.solution, own) for found, own in reversed(parts)}
+    for solution, own in reversed(distinct.values()):
+        scope = {"component": own[0] + 1} if name == "single-component" else {}
+        lower, upper = solution.bounds.T
+        steps = {"iteration": np.arange(len(lower)) + 1, "lower_bound": lower, "upper_bound": upper}
+        record.rows("convergence", number, name, scope | steps)
+        record.rows("decisions", number, name, scope | _decisions(solution.policy, own))
+
+
+def _summary(parts: list[Found]) -> dict[str, Any]:
+    solutions = [found.solution for found in parts]
+    sized = [(each.process.conditions.system, each.process.ordering) for each in solutions]
+    position, point = max(ordering for _, ordering in sized)
+    values: dict[str, Any] = (
+        {} if point is None else {"reorder_point": point, "order_up_to": position}
+    )
+    for key in "cost_rate", "lower_bound", "upper_bound":
+        values[key] = sum(getattr(each, key) for each in solutions)
+    for kind in solutions[0].policy.split:
+        values[f"{kind}_cost_rate"] = sum(each.policy.split[kind] for each in solutions)
+    converged = all(each.converged for each in solutions)
+    doubts = {
+        f"NOT CONVERGED: the optimum lies between {values['lower_bound']:.6g} and "
+        f"{values['upper_bound']:.6g}; raise search.max_iterations": not converged,
+        f"memory ended the search at a position of {position}, and a larger one may cost less": any(
+            found.is_cut_short for found in parts
+        ),
+        "the chain mixes too slowly for a cost split, so the cost is the middle of the bounds": (
+            math.isnan(values["holding_cost_rate"])
+        ),
+    }
+    states = sum(system.states(ordering.max_position) for system, ordering in sized)
+    return values | {
+        "iterations": max(len(each.bounds) for each in solutions),
+        "converged": converged,
+        "states": float(states),  # it can exceed any integer type
+        "solved_states": sum(each.values.size for each in solutions),
+        "position_limit": position,
+        "note": "; ".join(text for text, holds in doubts.items() if holds),
+    }
+
+
+def _decisions(policy: Policy, components: Sequence[int]) -> dict[str, Any]:
+    conditions, stocks = policy.process.conditions, policy.process.stocks
+    size, width = policy.process.shape
+    # Many states share a replacement, so each distinct one is put into words once.
+    before = np.arange(size)[:, None]
+    codes = (before * size + policy.renewed) * width + policy.used
+    distinct, which = np.unique(codes, return_inverse=True)
+    replaced = replaced_components(conditions, *np.unravel_index(distinct, (size, size, width)))
+    sets, which_set = np.unique(replaced, axis=0, return_inverse=True)
+    numbers = np.array(components) + 1
+    names = np.array([_joined(numbers[each]) or "none" for each in sets], dtype=object)
+    return {
+        "levels": _texts(conditions.levels).repeat(width),
+        "on_order": np.tile(_texts(stocks.vectors[:, :-1]), size),
+        "on_hand": np.tile(stocks.on_hand, size),
+        "replace": names[which_set.ravel()][which.ravel()],
+        "replacements": policy.used.ravel(),
+        "order": policy.ordered.ravel(),
+        "probability": policy.distribution.ravel(),
+    }
+
+
+def _joined(numbers: Ints) -> str:
+    return ",".join(map(str, numbers.tolist()))
+
+
+def _texts(rows: Ints) -> np.ndarray:
+    return np.array([_joined(row) for row in rows], dtype=object)
