@@ -13,7 +13,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from jsp.cli import configuring, running, verifying, viewing
+from jsp.cli import configuring, fitting, running, verifying, viewing
 from jsp.cli.output import NoteHandler, note
 from jsp.experiments.errors import InputError, JspError
 
@@ -32,6 +32,7 @@ app.command("plot")(viewing.plot)
 app.command("report")(viewing.report)
 app.command("verify")(verifying.verify)
 app.command("new")(configuring.new)
+app.command("fit")(fitting.fit)
 app.command("schema")(configuring.schema)
 
 

@@ -6,6 +6,7 @@ import logging
 import os
 import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -26,6 +27,10 @@ SECONDS_BETWEEN_LINES = 5
 def note(text: str) -> None:
     with suppress(OSError):  # nobody is listening, which is no reason to stop a job
         print(inert(text), file=sys.stderr, flush=True)
+
+
+def note_paragraph(text: str) -> None:
+    note(textwrap.fill(text, 80, break_on_hyphens=False, break_long_words=False))
 
 
 class NoteHandler(logging.Handler):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsp.cli import options
-from jsp.cli.output import emit, emit_paragraphs, emit_table, note, progress
+from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph, progress
 from jsp.experiments.errors import InputError, suggest
 from jsp.experiments.studies import study_files
 from jsp.experiments.wording import count, inert
@@ -46,6 +45,9 @@ def run(
         bool, typer.Option("--fresh", help="Move an earlier run aside instead of reusing it.")
     ] = False,
     run_all: Annotated[bool, typer.Option("--all", help="Run every shipped study.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the tasks on a Dask cluster.")
+    ] = None,
 ) -> None:
     """Run studies or configs, and store their results."""
     names = list(dict.fromkeys([*(configs or []), *(study_files() if run_all else [])]))
@@ -66,7 +68,9 @@ def run(
             _print_size(plan)
             continue
         with progress(plan.name) as update:
-            result = execute(plan, out=out, jobs=jobs, fresh=fresh, progress=update)
+            result = execute(
+                plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, progress=update
+            )
         _conclude(result)
         failed |= bool(result.failures)
     raise typer.Exit(int(failed))
@@ -78,7 +82,7 @@ def _check(plans: list[Plan]) -> None:
     for plan in plans:
         if sum(other.name == plan.name for other in plans) > 1:
             raise InputError(f"two configs are called '{plan.name}'; give one another `name`")
-        wanted, known = main_table(plan.config, plan.outline), TABLES.of(plan.model)
+        wanted, known = main_table(plan.model, plan.config, plan.outline), TABLES.of(plan.model)
         if wanted not in known:
             remedy = suggest(wanted, known)
             raise InputError(f"{plan.name}: main_table: there is no table '{wanted}'; {remedy}")
@@ -98,8 +102,7 @@ def _print_size(plan: Plan) -> None:
         f"  tasks       {len(split(plan)):,}",
     ]
     emit(inert("\n".join(lines)) + "\n")
-    for warning in plan.warnings():
-        note(f"warning: {warning}")
+    plan.announce()
 
 
 def _conclude(result: Run) -> None:
@@ -111,7 +114,7 @@ def _conclude(result: Run) -> None:
     if result.policies.empty:
         return
     offered = list(TABLES.offered(result.model, result.outline))
-    name = main_table(result.manifest["config"], result.outline)
+    name = main_table(result.model, result.manifest["config"], result.outline)
     name = name if name in offered else "policies"
     table = build_table(result, name)
     if len(table.frame) > MOST_ROWS:
@@ -130,4 +133,4 @@ def _conclude(result: Run) -> None:
     plots = list(PLOTS.offered(result.model, result.outline))
     note(f"  jsp plot {plots[0]} {result.argument}\n  jsp report {result.argument}")
     for kind, names in ("Tables", offered), ("Plots", plots):
-        note(textwrap.fill(f"{kind}: {', '.join(names)}.", 80, break_on_hyphens=False))
+        note_paragraph(f"{kind}: {', '.join(names)}.")

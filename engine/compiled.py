@@ -1,4 +1,7 @@
-"""The one way in which kernels are compiled."""
+"""The one way in which kernels are compiled.
+
+Kernels that call each other must share a file: numba's cache notices no change in another.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

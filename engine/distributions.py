@@ -29,6 +29,10 @@ class Distribution(ABC):
     def cdf(self, time: Floats) -> Floats:
         """P(X < time). A part that is replaced at the very age it would fail has not failed."""
 
+    def log_survival(self, time: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log1p(-self.cdf(time))
+
     @abstractmethod
     def log_density(self, time: Floats) -> Floats:
         """The logarithm of the density at positive times."""
@@ -100,6 +104,9 @@ class Weibull(Distribution):
     def cdf(self, time: Floats) -> Floats:
         return -np.expm1(-self.cumulative_hazard(time))
 
+    def log_survival(self, time: Floats) -> Floats:
+        return -self.cumulative_hazard(time)
+
     def log_density(self, time: Floats) -> Floats:
         log_hazard = np.log(self.shape / time) + self.shape * np.log(time / self.scale)
         return log_hazard - self.cumulative_hazard(time)
@@ -135,6 +142,10 @@ class Gamma(Distribution):
 
     def cdf(self, time: Floats) -> Floats:
         return np.asarray(special.gammainc(self.shape, time / self.scale))
+
+    def log_survival(self, time: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(special.gammaincc(self.shape, time / self.scale)))
 
     def log_density(self, time: Floats) -> Floats:
         scaled = time / self.scale
@@ -181,6 +192,9 @@ class Lognormal(Distribution):
 
     def cdf(self, time: Floats) -> Floats:
         return special.ndtr(self.score(time))
+
+    def log_survival(self, time: Floats) -> Floats:
+        return np.asarray(special.log_ndtr(-self.score(time)))
 
     def log_density(self, time: Floats) -> Floats:
         return -(self.score(time) ** 2) / 2 - np.log(time * self.sigma * math.sqrt(2 * math.pi))

@@ -32,6 +32,7 @@ def run(
     jobs: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     fresh: bool = False,
+    scheduler: str | None = None,
 ) -> Run:
     """Run a shipped study, a YAML file or a config given as a mapping.
 
@@ -42,7 +43,7 @@ def run(
     from jsp.experiments.running.runner import execute
 
     plan = read_plan(config, seed=seed, overrides=overrides)
-    return execute(plan, out=out, jobs=jobs, fresh=fresh)
+    return execute(plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler)
 
 
 def load(folder: str | PathLike[str]) -> Run:

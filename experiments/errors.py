@@ -1,7 +1,9 @@
 """Errors whose message is all that a user needs to see."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+MOST_PROBLEMS = 50
 
 
 class JspError(Exception):
@@ -10,6 +12,15 @@ class JspError(Exception):
 
 class InputError(JspError):
     """A config, a data file or an argument is wrong."""
+
+
+def problem_list(source: str, lines: Sequence[str]) -> InputError:
+    """One error for all that is wrong with a file."""
+    if len(lines) == 1:
+        return InputError(lines[0])
+    rest = len(lines) - MOST_PROBLEMS
+    shown = [*lines[:MOST_PROBLEMS], *[f"and {rest:,} more"] * (rest > 0)]
+    return InputError("\n  ".join([f"{source} has {len(lines):,} problems:", *shown]))
 
 
 def nearest(name: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -27,7 +27,8 @@ def finding(run: Run) -> list[str]:
 
 def has_separate_cases(run: Run) -> bool:
     """Cases with approaches of their own are separate experiments, not to be averaged."""
-    return any("approaches" in case for case in run.manifest["config"].get("cases", []))
+    config = run.manifest["config"]
+    return "sweeps" not in config and any("approaches" in case for case in config.get("cases", []))
 
 
 def outcome(run: Run) -> str:
@@ -67,7 +68,7 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
 
 def _plain_advice(run: Run) -> list[str]:
     model, chosen = run.model, run.recommendations.iloc[0]
-    settings = listing(f"{key} {amount(chosen[key])}" for key in model.policy_columns)
+    settings = listing(f"{spaced(key)} {amount(chosen[key])}" for key in model.policy_columns)
     return [f"Use {settings}. {outcome(run)}", *against_given_policies(run)]
 
 

@@ -39,9 +39,9 @@ def versions() -> dict[str, str]:
     return found | {"source": digest.hexdigest()[:16], "python": platform.python_version()}
 
 
-def fingerprint(config: dict[str, Any]) -> str:
+def fingerprint(config: dict[str, Any], inputs: list[dict[str, Any]]) -> str:
     """Equal for two runs exactly when one may stand in for the other."""
-    return hashlib.sha256(json.dumps([config, versions()]).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([config, inputs, versions()]).encode()).hexdigest()
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -102,7 +102,8 @@ class View(Generic[Product]):
 class Model:
     """A model's description. Its code is in modules of `package`, imported only when needed.
 
-    `solve.solve` is required; `tables.TABLES`, `plots.PLOTS` and `advice.advise` are optional.
+    `solve.solve` is required; `tables.TABLES`, `plots.PLOTS`, `advice.advise` and
+    `inputs.READERS` are optional.
     """
 
     name: str
@@ -116,6 +117,8 @@ class Model:
     references: tuple[str, ...] = ()
     # Likewise for the recommendation.
     preferred: tuple[str, ...] = ()
+    # The table that the run of a single instance ends with.
+    main_table: str = "policies"
     # Instances that agree in these parameters are solved together. None: each is solved alone.
     system: tuple[str, ...] | None = None
     # Whether approaches are slow and independent enough to be worth a task each.

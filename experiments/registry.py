@@ -16,6 +16,7 @@ PACKAGES = {
     "hedging-point": "jsp.experiments.models.hedging_point",
     "block-spares": "jsp.experiments.models.block_spares",
     "condition-based": "jsp.experiments.models.condition_based",
+    "periodic-review": "jsp.experiments.models.periodic_review",
 }
 
 

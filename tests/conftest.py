@@ -16,6 +16,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# The slowest studies, less the parts that no published figure and no test needs.
+SHORTER = {
+    "mbrp-hpp-sensitivity": {"approaches": []},
+    "mbrp-hpp-sweeps": {"simulation.horizon": 20_000},
+    "periodic-review-sensitivity": {"approaches": ["mean-demand"]},
+}
+
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
@@ -30,6 +37,6 @@ def study(tmp_path_factory):
 
     def run_once(name):
         with FileLock(base / f"{name}.lock"):
-            return run(name, out=base / "results" / name, jobs=1)
+            return run(name, out=base / "results" / name, jobs=1, overrides=SHORTER.get(name))
 
     return run_once

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from importlib import resources
 from pathlib import Path
 
@@ -42,6 +43,35 @@ def template(model, parameters=None, **keys):
     """The config that `jsp new MODEL` writes, with some changes."""
     config = read_yaml(Path(str(resources.files(PACKAGES[model]) / "template.yaml"))).data
     return config | {"parameters": config["parameters"] | (parameters or {})} | keys
+
+
+# For each model, a few seconds of work in many tasks.
+MANY_TASKS = {
+    "age-batch": pump(factors={"lead_time": list(range(20, 80))}, approaches=["best", "exact"]),
+    "hedging-point": template(
+        "hedging-point",
+        factors={"backlog_cost": list(range(10, 25))},
+        simulation={"horizon": 40_000},
+    ),
+    "block-spares": template(
+        "block-spares",
+        approaches=["no-blocks"],
+        factors={"shortage_cost": list(range(10, 30))},
+    ),
+    "condition-based": template("condition-based", factors={"order_cost": list(range(15))}),
+    "periodic-review": template("periodic-review", factors={"order_cost": list(range(60))}),
+}
+
+
+def finished_tasks(folder):
+    return len(list(Path(folder).glob(".work/task-*.zip")))
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.003)
 
 
 def jsp(*arguments, cwd=None, env=None):

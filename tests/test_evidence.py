@@ -24,7 +24,7 @@ def surprises(result):
     return verdicts.unexpected(judged)
 
 
-@pytest.mark.parametrize("name", study_files())
+@pytest.mark.parametrize("name", dict.fromkeys(figure.study for figure in published.figures()))
 def test_no_study_differs_unexpectedly_from_its_paper(study, name):
     assert surprises(study(name)) == []
 

@@ -7,11 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from jsp.experiments.config import limits
-from jsp.experiments.errors import InputError
+from jsp.experiments.errors import InputError, problem_list
 from jsp.experiments.model import Keys, Problem
-from jsp.experiments.wording import count
-
-MOST_PROBLEMS = 50
 
 
 @dataclass
@@ -21,6 +18,8 @@ class Document:
     folder: Path = Path()  # other files are named relative to this
     places: dict[Keys, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    inputs: list[dict[str, Any]] = field(default_factory=list)  # the files that it names
+    remarks: list[str] = field(default_factory=list)  # on how those were read
 
     def complain(self, keys: Keys, message: str) -> None:
         self.problems.append(Problem(keys, message))
@@ -41,13 +40,8 @@ class Document:
             {f"{self.place(keys)}: {_name(keys)}{message}" for keys, message in self.problems},
             key=_natural_order,
         )
-        if len(lines) == 1:
-            raise InputError(lines[0])
         if lines:
-            rest = len(lines) - MOST_PROBLEMS
-            shown = lines[:MOST_PROBLEMS] + [f"and {rest:,} more"] * (rest > 0)
-            heading = f"{self.source} has {count(len(lines), 'problem')}:"
-            raise InputError("\n  ".join([heading, *shown]))
+            raise problem_list(self.source, lines)
 
 
 def _name(keys: Keys) -> str:

@@ -39,6 +39,14 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+class _OrAFile:
+    """Tells editors that a file's name may stand here. Its data does by the time of checking."""
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [handler(core), {"type": "string"}]}
+
+
+OR_A_FILE = _OrAFile()
 NUMERIC = BeforeValidator(_not_a_flag)
 _SIZEABLE = AfterValidator(_not_vanishing)
 _LARGEST = limits.LARGEST_NUMBER

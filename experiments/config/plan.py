@@ -1,19 +1,24 @@
 """A checked config: everything that a run will do."""
 
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from jsp.experiments.config import limits
+from jsp.experiments.config.attachments import attach_parameters
 from jsp.experiments.config.design import DesignPoint, expand
-from jsp.experiments.config.document import MOST_PROBLEMS, Document
+from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.config.validation import validate
-from jsp.experiments.errors import InputError
+from jsp.experiments.errors import MOST_PROBLEMS, InputError
 from jsp.experiments.model import Instance, Model, Outline, Problem
 from jsp.experiments.registry import find_model
 
+log = logging.getLogger(__name__)
+
+MOST_WARNINGS = 10
 # Checking stops here, so that one slip in a large design is reported at once.
 MOST_BAD_INSTANCES = 2000
 
@@ -25,20 +30,27 @@ class Plan:
     instances: dict[int, Instance]  # numbered from 1
     columns: dict[str, list[Any]]  # the labels and parameters of each instance
     outline: Outline
+    inputs: list[dict[str, Any]]  # the files whose data is now in `config`
+    remarks: list[str]  # on how those were read
 
     @property
     def name(self) -> str:
         return str(self.config["name"])
 
-    def warnings(self) -> list[str]:
+    def announce(self) -> None:
+        """Log how the files were read, and what is doubtful."""
+        for remark in self.remarks:
+            log.info("%s", remark)
         found = (text for instance in self.instances.values() for text in instance.warnings())
-        return list(dict.fromkeys(found))
+        for warning in list(dict.fromkeys(found))[:MOST_WARNINGS]:
+            log.warning("%s", warning)
 
 
 def make_plan(document: Document) -> Plan:
     """Check a config and expand it, or raise an `InputError` that lists all its problems."""
     _check_shared_keys(document)
     model = _model(document)
+    unread = attach_parameters(document, model)
     instances, labels, refused = [], [], 0
     for point in expand(document):
         instance, problems = validate(model.instance, point.data)
@@ -47,7 +59,9 @@ def make_plan(document: Document) -> Plan:
             instances.append(instance)
             labels.append(point.labels)
         for keys, message in problems:
-            document.complain(*_in_config(document, point, Problem(keys, message)))
+            problem = _in_config(document, point, Problem(keys, message))
+            if not any(problem.keys[: len(place)] == place for place in unread):
+                document.problems.append(problem)
         refused += bool(problems)
         if refused == MOST_BAD_INSTANCES:
             break
@@ -70,7 +84,9 @@ def make_plan(document: Document) -> Plan:
         factors=_factors(document, instances[0], parameters),
     )
     config = _resolved(document.data, model)
-    return Plan(model, config, dict(enumerate(instances, 1)), named | parameters, outline)
+    numbered = dict(enumerate(instances, 1))
+    files = document.inputs, document.remarks
+    return Plan(model, config, numbered, named | parameters, outline, *files)
 
 
 def _check_shared_keys(document: Document) -> None:

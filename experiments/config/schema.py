@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
-from jsp.experiments.config.fields import Label, Section
+from jsp.experiments.config.fields import OR_A_FILE, Label, Section
 from jsp.experiments.registry import PACKAGES, find_model
 
 # The sections of an instance, besides its parameters, that a case may set.
@@ -55,8 +55,8 @@ class Config(Section):
     """The same in every instance, unless a factor or a case says otherwise."""
     factors: Levels = Field(default_factory=dict)
     """Lists of levels, fully crossed."""
-    cases: Annotated[list[Case], Field(min_length=1)] = Field(default_factory=list)
-    """Listed overrides, each crossed with the factors."""
+    cases: Annotated[list[Case], Field(min_length=1), OR_A_FILE] = Field(default_factory=list)
+    """Listed overrides, each crossed with the factors; or a table of them."""
     sweeps: Levels = Field(default_factory=dict)
     """Lists of levels, varied one parameter at a time. Each level is a further case."""
     approaches: Any = None
@@ -85,6 +85,9 @@ def json_schema() -> dict[str, Any]:
         settings = {key: sections[key] for key in SETTINGS}
         # A factor or a case may supply any parameter, so the schema can require none.
         parameters = resolve(sections["parameters"])["properties"]
+        if "lifetime" in parameters:
+            records = {"type": "object", "required": ["fit"]}
+            parameters = parameters | {"lifetime": {"anyOf": [parameters["lifetime"], records]}}
         levels = {key: {"type": "array", "items": value} for key, value in parameters.items()}
         properties = {
             "parameters": _closed(parameters),

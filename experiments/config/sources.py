@@ -1,21 +1,26 @@
 """Finding a config, and changing it from the command line."""
 
 import logging
+import re
 from collections.abc import Mapping
+from functools import partial
 from importlib import resources
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from jsp.experiments.config import limits
+from jsp.experiments.config.attachments import attach
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document, plain
+from jsp.experiments.config.parts_list import read_parts
 from jsp.experiments.config.plan import Plan, make_plan
 from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.errors import InputError, suggest
-from jsp.experiments.registry import PACKAGES
-from jsp.experiments.studies import study_files
+from jsp.experiments.files import write_output
+from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.studies import shipped_folder, study_files
 
 log = logging.getLogger(__name__)
 
@@ -37,15 +42,28 @@ def read_plan(
     if document.data.get("name") is None:
         document.data["name"] = UNSAFE_IN_NAME.sub("_", default_name)[:100] or "run"
 
-    for key, value in (overrides or {}).items():
-        _override(document, key, plain(value), "--set")
+    changes = {key: plain(value) for key, value in (overrides or {}).items()}
+    if "cases" in changes:  # first, since the other changes reach into the cases
+        _override(document, "cases", changes.pop("cases"), "--set")
+    _attach_cases(document)
+    for key, value in changes.items():
+        _override(document, key, value, "--set")
     if seed is not None:
         _override(document, "simulation.seed", plain(seed), "--seed")
     return make_plan(document)
 
 
+def _attach_cases(document: Document) -> None:
+    name, model, shared = (document.data.get(key) for key in ("cases", "model", "parameters"))
+    if isinstance(name, str) and isinstance(model, str) and model in PACKAGES:
+        shared = shared if isinstance(shared, dict) else {}
+        read = partial(read_parts, model=find_model(model), shared=shared)
+        if not attach(document, ("cases",), name, read):
+            document.raise_problems()
+
+
 def write_starter(source: str, target: Path) -> None:
-    """Copy a shipped study, or a model's template, to a new file."""
+    """Copy a shipped study with its tables, or a model's template, to a new file."""
     studies = study_files()
     if source in PACKAGES:
         text = (resources.files(PACKAGES[source]) / "template.yaml").read_text("utf-8")
@@ -54,12 +72,17 @@ def write_starter(source: str, target: Path) -> None:
     else:
         known = [*PACKAGES, *studies]
         raise InputError(f"'{source}' is no model or study; {suggest(source, known)}")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with target.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{target} exists already; choose another name") from None
+    if target.exists():
+        raise InputError(f"{target} exists already; choose another name")
+    tables = {
+        target.parent / name: (shipped_folder() / name).read_bytes()
+        for name in re.findall(r"[\w-]+/[\w-]+\.csv", text)
+    }
+    for path, content in tables.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists already, and differs; choose another folder")
+    for path, content in (tables | {target: text.encode()}).items():
+        write_output(path, content)
 
 
 def _locate(config: str | PathLike[str]) -> Path:

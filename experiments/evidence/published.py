@@ -1,6 +1,5 @@
 """The published figures, as configs/published/ holds them."""
 
-import csv
 import math
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,6 +11,7 @@ from jsp.experiments.config.sources import read_plan
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.errors import InputError
 from jsp.experiments.results import Run, matching
+from jsp.experiments.sheets.sheet import read_sheet
 from jsp.experiments.studies import shipped_folder, study_files
 from jsp.experiments.tables.table import PUBLISHED, Table
 from jsp.experiments.wording import listing
@@ -55,8 +55,9 @@ def figures() -> list[Figure]:
     found = []
     for path in sorted((shipped_folder() / "published").glob("*.csv")):
         about = read_yaml(path.with_suffix(".yaml")).data
-        with path.open(encoding="utf-8", newline="") as file:
-            found += [_figure(cells, about) for cells in csv.DictReader(file)]
+        sheet = read_sheet(path, {"source", "published", "tolerance"}.__contains__)
+        rows = zip(*map(sheet.texts, range(len(sheet.names))), strict=True)
+        found += [_figure(dict(zip(sheet.names, row, strict=True)), about) for row in rows]
     return found
 
 

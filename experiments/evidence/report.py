@@ -27,7 +27,7 @@ Product = TypeVar("Product")
 
 def report(run: Run) -> bytes:
     solved = not run.policies.empty
-    main = main_table(run.manifest["config"], run.outline)
+    main = main_table(run.model, run.manifest["config"], run.outline)
     names = sorted(TABLES.offered(run.model, run.outline), key=lambda name: name != main)
     plots = PLOTS.offered(run.model, run.outline)
     judged = verdicts.judge(run) if solved else []

@@ -134,5 +134,6 @@ def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
         frame = frame if frame["check"].notna().any() else frame.drop(columns="check")
         notes = [f"Tolerance: {reason}" for reason in dict.fromkeys(f.reason for f in figures)]
         notes += [f"({number}) {note.text}" for number, note in enumerate(noted, 1)]
-        tables.append(Table(title, frame, ["figure"], notes, mixed_scales=True))
+        digits = dict.fromkeys(["published", "ours", "tolerance", "check"], 6)
+        tables.append(Table(title, frame, ["figure"], notes, digits=digits))
     return tables

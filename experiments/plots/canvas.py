@@ -10,7 +10,7 @@ import logging
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.wording import one_line
@@ -127,6 +127,12 @@ def place_levels(axes: Axes, levels: Sequence[str]) -> list[float]:
     elif all(number.is_integer() for number in numbers):
         whole_ticks(axes.xaxis)
     return numbers
+
+
+def name_rows(axes: Axes, approaches: Collection[str]) -> None:
+    """A y axis with one approach in each row, from the top down."""
+    axes.set_yticks(range(len(approaches)), [label(name) for name in approaches])
+    axes.set(ylabel="approach", ylim=(len(approaches) - 0.5, -0.5))
 
 
 def whole_ticks(axis: Any) -> None:

@@ -39,8 +39,8 @@ def _policies(run: Run) -> Figure:
     axes.errorbar(
         rows[objective], places, xerr=rows["half_width"], **canvas.series(0, linestyle="")
     )
-    axes.set_yticks(places, [canvas.label(name) for name in rows["approach"]])
-    axes.set(xlabel=spaced(objective), ylabel="approach", ylim=(len(rows) - 0.5, -0.5))
+    canvas.name_rows(axes, rows["approach"])
+    axes.set_xlabel(spaced(objective))
     axes.grid(axis="y", color="0.9")
     return figure
 
@@ -57,8 +57,8 @@ def cost_split(run: Run) -> Figure:
         name = spaced(part.removesuffix(f"_{objective}"))
         axes.barh(places, rows[part], 0.7, reached, color=colour, hatch=hatch, label=name)
         reached = reached + rows[part].to_numpy()
-    axes.set_yticks(places, [canvas.label(name) for name in rows["approach"]])
-    axes.set(xlabel=spaced(objective), ylabel="approach", ylim=(len(rows) - 0.5, -0.5))
+    canvas.name_rows(axes, rows["approach"])
+    axes.set_xlabel(spaced(objective))
     canvas.legend(figure)
     return figure
 

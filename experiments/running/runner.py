@@ -2,10 +2,11 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -21,14 +22,16 @@ from jsp.experiments.manifest import (
 )
 from jsp.experiments.results import Run
 from jsp.experiments.running.assembly import assemble
+from jsp.experiments.running.cluster import perform_on_cluster
 from jsp.experiments.running.folder import RunFolder
-from jsp.experiments.running.tasks import Failure, split
+from jsp.experiments.running.tasks import Failure, Task, TaskResult, split
 from jsp.experiments.running.workers import perform_locally, usable_cores
 from jsp.experiments.studies import RESULTS
 from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 
+Performer = Callable[[Sequence[Task]], Generator[TaskResult, None, None]]
 Progress = Callable[[int, int], None]  # tasks done, and tasks in all
 
 
@@ -38,12 +41,15 @@ def execute(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     fresh: bool = False,
+    scheduler: str | None = None,
     progress: Progress = lambda done, total: None,
 ) -> Run:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    for warning in plan.warnings():
-        log.warning("%s", warning)
+    plan.announce()
+    perform: Performer = partial(perform_locally, jobs=jobs or usable_cores())
+    if scheduler:
+        perform = partial(perform_on_cluster, address=scheduler)
     folder = RunFolder(RESULTS / plan.name if out is None else Path(out))
     try:
         with folder.locked():
@@ -53,7 +59,7 @@ def execute(
                 (folder.path / MANIFEST).touch()  # it is the latest run again
                 folder.clear_work()
             else:
-                _compute(plan, folder, jobs or usable_cores(), progress)
+                _compute(plan, folder, perform, progress)
             return Run.open(folder.path)
     except OSError as error:
         raise JspError(
@@ -71,8 +77,9 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
         manifest = read_manifest(folder.path)
         if fresh:
             reason = "replaced on request"
-        elif manifest["fingerprint"] != fingerprint(plan.config):
-            reason = "another version" if manifest["config"] == plan.config else "another config"
+        elif manifest["fingerprint"] != fingerprint(plan.config, plan.inputs):
+            is_same = manifest["config"] == plan.config and manifest.get("inputs") == plan.inputs
+            reason = "another version" if is_same else "another config or other data"
         else:
             if manifest["status"] == "complete":
                 Run.open(folder.path)
@@ -83,7 +90,7 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
     return None
 
 
-def _compute(plan: Plan, folder: RunFolder, jobs: int, progress: Progress) -> None:
+def _compute(plan: Plan, folder: RunFolder, perform: Performer, progress: Progress) -> None:
     clock = time.perf_counter()
     manifest = _new_manifest(plan)
     folder.write_manifest(manifest)
@@ -95,7 +102,7 @@ def _compute(plan: Plan, folder: RunFolder, jobs: int, progress: Progress) -> No
 
     failures: list[Failure] = []
     progress(kept, len(tasks))
-    with closing(perform_locally(pending, jobs)) as results:
+    with closing(perform(pending)) as results:
         for done, result in enumerate(results, kept + 1):
             folder.keep(result)
             failures += result.failures
@@ -124,12 +131,13 @@ def _new_manifest(plan: Plan) -> Manifest:
         "model": plan.model.name,
         "status": "running",
         "seed": plan.config["simulation"]["seed"],
-        "fingerprint": fingerprint(plan.config),
+        "fingerprint": fingerprint(plan.config, plan.inputs),
         "versions": versions(),
         "timings": {"started": _now()},
         "files": {},
         "failures": [],
         "design": asdict(plan.outline),
+        "inputs": plan.inputs,
         "config": plan.config,
     }
 

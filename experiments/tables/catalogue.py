@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from jsp.experiments.errors import InputError, suggest
-from jsp.experiments.model import Outline, View
+from jsp.experiments.model import Model, Outline, View
 from jsp.experiments.results import Run, select
 from jsp.experiments.tables import comparisons
 from jsp.experiments.tables.levels import described, describing_columns, row_keys
@@ -134,12 +134,12 @@ def build_table(run: Run, name: str) -> Table:
     return replace(table, frame=frame)
 
 
-def main_table(config: dict[str, object], outline: Outline) -> str:
+def main_table(model: Model, config: dict[str, object], outline: Outline) -> str:
     """The table that a run ends with."""
     if config.get("main_table"):
         return str(config["main_table"])
     if outline.instances == 1:
-        return "policies"
+        return model.main_table
     if has_sweeps(outline):
         return "sweeps"
     return "losses" if compares(outline) and not outline.labels else "recommendations"

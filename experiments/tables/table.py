@@ -20,7 +20,8 @@ class Table:
     keys: Sequence[str]  # the columns that identify a row
     notes: Sequence[str] = ()
     decimals: Mapping[str, int] = field(default_factory=dict)
-    mixed_scales: bool = False  # whether one column holds numbers of very different sizes
+    # Significant digits, for a column whose numbers have very different sizes.
+    digits: Mapping[str, int] = field(default_factory=dict)
 
     def head(self, rows: int) -> "Table":
         return replace(self, frame=self.frame.head(rows))
@@ -42,8 +43,8 @@ class Table:
         name = column.removesuffix(PUBLISHED)
         if name.endswith("p_value"):
             return ["" if p != p else "<0.0001" if p < 1e-4 else f"{p:.4f}" for p in numbers]
-        if self.mixed_scales:
-            return ["" if number != number else amount(number, 6) for number in numbers]
+        if name in self.digits:
+            return ["" if x != x else amount(x, self.digits[name]) for x in numbers]
         style = self._style(name, np.abs(numbers[np.isfinite(numbers)]))
         return ["" if number != number else format(number, style) for number in numbers]
 

@@ -7,7 +7,7 @@ panel that repeats the key columns.
 import re
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
@@ -35,6 +35,7 @@ class _Column:
 
 def layout(table: Table, width: int = 80) -> Text:
     """The table as text that carries styles, and in which no markup is read."""
+    table = _without_needless_numbers(table)
     columns = {name: _column(table, name) for name in table.frame.columns}
     _narrow_text(list(columns.values()), width)
     text = Text()
@@ -52,6 +53,16 @@ def layout(table: Table, width: int = 80) -> Text:
     if table.notes:
         text.append("\n" + "".join(paragraph(note, width) + "\n" for note in table.notes), "dim")
     return text
+
+
+def _without_needless_numbers(table: Table) -> Table:
+    """Where every instance has a name of its own, its number only takes room."""
+    if list(table.keys[:2]) != ["instance", "case"]:
+        return table
+    names = table.frame.drop_duplicates("instance")["case"]
+    if names.isna().any() or not names.is_unique:
+        return table
+    return replace(table, frame=table.frame.drop(columns="instance"), keys=table.keys[1:])
 
 
 def paragraph(text: str, width: int) -> str:

@@ -1,0 +1,27 @@
+paper: Salsabila 2020
+
+reasons:
+  exact: none, since it is a whole number that involves no sampling.
+  scenarios: >-
+    sampling error of the thesis' 15 unpublished scenarios and of ours: 2 %, or 3 % in the
+    sensitivity analysis.
+  points: sampling error of a gap over 15 scenarios, as an independent implementation found it.
+  genetic: the spread of a genetic algorithm's gap, which the thesis reports up to 1.23 %.
+
+notes:
+  redrawn:
+    erratum: >-
+      The thesis redraws the defectives for each schedule, which lets luck pick the winner. On
+      shared draws (1, 4) beat (4, 1) in none of 1,500 scenarios.
+  zero-point:
+    unknown: >-
+      With 8 periods, s = 0 is reported 12 to 13 % above the optimum. An independent
+      implementation finds 1.1 to 1.4 %.
+  not-optimal:
+    erratum: >-
+      The genetic algorithm missed the optimum. Maintenance every 24 periods costs less than every
+      25, on mean demand and on scenarios.
+  foresight:
+    erratum: >-
+      The published cost lets each scenario have its own s and S. The averaged policy of table
+      5.18 costs 45 % more on fresh scenarios.

@@ -1,0 +1,1 @@
+"""Periodic (s, S) spares with planned maintenance (Salsabila 2020)."""

@@ -1,0 +1,40 @@
+"""The proven optimum of a sample: one schedule, and one (s, S) per item, for all its scenarios."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.periodic_review.item_search import TIE, best_items, least_bounds
+from jsp.engine.periodic_review.plant import Policy, Sample, Schedule
+
+
+class Solution(NamedTuple):
+    policy: Policy
+    cost: float  # the mean over the sample
+
+
+def optimum(
+    sample: Sample, allowed: Sequence[Schedule], highest_point: float = math.inf
+) -> Solution:
+    """Visit the schedules by their lower bounds, until those reach the best cost so far.
+
+    Of equally cheap schedules the first in `allowed` wins.
+    """
+    intervals = np.array([(each.review_interval, each.maintenance_interval) for each in allowed])
+    floors = least_bounds(sample.costs, sample.failures, sample.defectives, intervals)
+    fixed = sample.maintenance.sum(axis=1)[intervals[:, 1]]
+    bounds = fixed + floors.sum(axis=1)
+    best, best_index, best_levels = math.inf, len(allowed), np.empty((2, 0), dtype=np.int64)
+    for index in np.argsort(bounds, kind="stable"):
+        ceiling = best * (1 + 100 * TIE)
+        if bounds[index] > ceiling:
+            break
+        review, interval = intervals[index]
+        arguments = sample.costs, sample.failures, sample.defectives[interval], review
+        cost, levels = best_items(*arguments, floors[index], highest_point, ceiling - fixed[index])
+        cost += fixed[index]
+        if cost < best * (1 - TIE) or (cost <= best * (1 + TIE) and index < best_index):
+            best, best_index, best_levels = cost, index, levels
+    return Solution(Policy(allowed[best_index], *best_levels), best / sample.failures.shape[1])

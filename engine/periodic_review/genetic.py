@@ -1,0 +1,120 @@
+"""The thesis' genetic algorithm, for one scenario.
+
+A chromosome is s₁, S₁, ..., sₙ, Sₙ and then, if the schedule is free, t_o and k.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.arrays import Flags, Floats, Ints
+from jsp.engine.compiled import kernel
+from jsp.engine.periodic_review.exact import Solution
+from jsp.engine.periodic_review.item_search import policy_costs
+from jsp.engine.periodic_review.plant import Policy, Sample, Schedule
+
+
+class Evolution(NamedTuple):
+    population: int
+    mutation: float  # the share of each generation that is drawn afresh
+    crossover: float  # the chance that a pair is crossed
+    generations: int
+    patience: int  # generations without improvement
+
+
+def evolve(
+    sample: Sample,
+    allowed: Sequence[Schedule],
+    settings: Evolution,
+    generator: np.random.Generator,
+    ancestor: Policy | None = None,
+) -> tuple[Solution, Floats]:
+    """The best policy found, and the best cost in each generation."""
+    demand = sample.failures[:, 0] + sample.defectives  # by interval, item and period
+    periods = demand.shape[2]
+    is_allowed = np.zeros((periods, periods), dtype=bool)
+    is_allowed[tuple(np.transpose(allowed))] = True
+    totals = demand[[schedule.maintenance_interval for schedule in allowed]].sum(axis=2)
+    highest = totals.max(axis=0).astype(np.int64) + 1
+    # t_o is drawn first and then k, so short review intervals share their chance among many k.
+    reviews = np.array([schedule.review_interval for schedule in allowed])
+    chances = np.cumsum(1 / np.bincount(reviews)[reviews])
+    pool = highest, np.array(allowed), chances / chances[-1]
+
+    population = np.empty((settings.population, 2 * len(highest) + 2), dtype=np.int64)
+    _draw(population, pool, generator)
+    if ancestor is not None:
+        levels = np.column_stack([ancestor.reorder_points, ancestor.order_up_to])
+        population[0] = np.append(levels, allowed[0])
+    maintenance, shares = sample.maintenance[:, 0].copy(), (settings.mutation, settings.crossover)
+    progress: list[float] = []
+    improved = 0
+    for generation in range(settings.generations):
+        costs = policy_costs(population, sample.costs, demand, maintenance)
+        best = population[costs.argmin()]
+        progress.append(costs.min())
+        improved = generation if progress[-1] < progress[improved] else improved
+        if generation - improved >= settings.patience or progress[-1] == 0:
+            break
+        population = _offspring(population, costs, pool, is_allowed, *shares, generator)
+    policy = Policy(Schedule(*best[-2:].tolist()), best[:-2:2], best[1:-2:2])
+    return Solution(policy, float(progress[-1])), np.array(progress)
+
+
+@kernel
+def _offspring(
+    parents: Ints,
+    costs: Floats,
+    pool: tuple[Ints, Ints, Floats],
+    is_allowed: Flags,
+    mutation: float,
+    crossover: float,
+    generator: np.random.Generator,
+) -> Ints:
+    """Copies of the best, then crossed pairs from a roulette on 1 / cost, then fresh draws."""
+    size, genes = parents.shape
+    elite = 4 - size % 2
+    bred = max(size - round(mutation * size), elite)
+    crossed = genes if len(pool[1]) > 1 else genes - 2
+    children = np.empty((size + 1, genes), np.int64)
+    children[:elite] = parents[costs.argmin()]
+    wheel = np.cumsum(1 / costs)
+    for row in range(elite, bred, 2):
+        for child in row, row + 1:
+            children[child] = parents[np.searchsorted(wheel, generator.random() * wheel[-1])]
+        if generator.random() < crossover:
+            _cross(children[row : row + 2], crossed, is_allowed, generator)
+    _draw(children[bred:size], pool, generator)
+    return children[:size]
+
+
+@kernel
+def _draw(rows: Ints, pool: tuple[Ints, Ints, Floats], generator: np.random.Generator) -> None:
+    highest, schedules, chances = pool
+    for row in range(len(rows)):
+        for item in range(len(highest)):
+            level = 1 + int(generator.random() * highest[item])
+            rows[row, 2 * item], rows[row, 2 * item + 1] = int(generator.random() * level), level
+        schedule = np.searchsorted(chances, generator.random())
+        rows[row, -2], rows[row, -1] = schedules[schedule, 0], schedules[schedule, 1]
+
+
+@kernel
+def _cross(pair: Ints, genes: int, is_allowed: Flags, generator: np.random.Generator) -> None:
+    """Swap the genes between two cuts, and swap them back unless both children are valid."""
+    start, stop = 0, 1
+    if genes > 2:
+        first = 1 + int(generator.random() * (genes - 1))
+        second = 1 + int(generator.random() * (genes - 2))
+        start, stop = (second, first) if second < first else (first, second + 1)
+    for _ in range(2):
+        for gene in range(start, stop):
+            pair[0, gene], pair[1, gene] = pair[1, gene], pair[0, gene]
+        is_valid = True
+        for child in range(2):
+            is_valid &= is_allowed[pair[child, -2], pair[child, -1]]
+            for gene in range(0, pair.shape[1] - 2, 2):
+                is_valid &= pair[child, gene] < pair[child, gene + 1]
+        if is_valid:
+            break

@@ -1,0 +1,286 @@
+"""The compiled recursion, and with it each item's best (s, S) by branch and bound.
+
+With T the total demand, A the demand so far and W that since the latest possible delivery, no s
+costs less than
+
+    L(S) = min(c, b) (T − (W[P] − S)⁺) + c (S − T)⁺ + Σ h (S − A[t])⁺ + b (W[t] − S)⁺,
+
+which is convex. An S above T + 1 never helps. Demands are by scenario and period, and costs are
+added over the scenarios.
+"""
+
+import numpy as np
+
+from jsp.engine.arrays import Floats, Ints
+from jsp.engine.compiled import kernel, vector_kernel
+
+TIE = 1e-13  # costs closer than this share are equal
+LANES = 64  # values of S that are simulated side by side
+# Parts of one work array. With fixed offsets the compiler can see that they do not overlap.
+LEAST, POINT, LEVEL, NET, ORDERED, SPENT, CHANGE = range(0, 7 * LANES, LANES)
+Costs = tuple[float, float, float, float]  # per order, unit bought, unit held and unit backordered
+
+
+@kernel
+def _path_cost(
+    demand: Floats, review: int, point: float, level: float, costs: Costs, allowance: float
+) -> tuple[float, float, bool]:
+    """One scenario's cost, the least larger s that changes its path, and whether it was finished.
+
+    It is given up once all but its purchases exceed the allowance. Those costs are then returned.
+    """
+    order, unit, holding, backorder = costs
+    net = bought = 0.0
+    ordered, spent, change, wait = True, order, np.inf, review
+    for period in range(len(demand)):
+        if spent > allowance:
+            return spent, change, False
+        stock = max(net, 0.0)
+        bought += (level - stock) * ordered
+        net = min(net, 0.0) + (level - demand[period]) if ordered else net - demand[period]
+        ordered, wait = False, wait - 1
+        if wait == 0:
+            ordered, wait = stock <= point, review
+            change = min(change, np.inf if ordered else stock)
+        spent += order * ordered + max(holding * net, -backorder * net)
+    return spent + unit * bought, change, True
+
+
+@vector_kernel
+def _least_costs(
+    demand: Floats, review: int, levels: Floats, highest: float, costs: Costs, work: Floats
+) -> Floats:
+    """For each of many S, one scenario's cost with the s that suits it best.
+
+    This is `_path_cost` with a lane for each S, so that it vectorises. Every lane jumps from one s
+    that matters to the next.
+    """
+    order, unit, holding, backorder = costs
+    for lane in range(LANES):
+        work[LEAST + lane], work[POINT + lane], work[LEVEL + lane] = np.inf, 0.0, levels[lane]
+    has_moved = True
+    while has_moved:
+        for lane in range(LANES):
+            work[NET + lane], work[ORDERED + lane] = 0.0, 1.0
+            work[SPENT + lane], work[CHANGE + lane] = order, np.inf
+        wait = review
+        for units in demand:
+            wait = wait - 1 if wait > 1 else review
+            is_review = wait == review
+            for lane in range(LANES):
+                stock = max(work[NET + lane], 0.0)
+                received = work[ORDERED + lane] * (work[LEVEL + lane] - stock)
+                net = work[NET + lane] + received - units
+                spent = unit * received + max(holding * net, -backorder * net)
+                ordered = 0.0
+                if is_review:
+                    ordered = 1.0 if stock <= work[POINT + lane] else 0.0
+                    work[CHANGE + lane] = min(work[CHANGE + lane], np.inf if ordered else stock)
+                work[SPENT + lane] += spent + order * ordered
+                work[NET + lane], work[ORDERED + lane] = net, ordered
+        has_moved = False
+        for lane in range(LANES):
+            work[LEAST + lane] = min(work[LEAST + lane], work[SPENT + lane])
+            if work[CHANGE + lane] <= min(highest, levels[lane]):
+                work[POINT + lane], has_moved = work[CHANGE + lane], True
+    return work[LEAST : LEAST + LANES]
+
+
+@kernel
+def _accumulate(demand: Floats, review: int, so_far: Floats, recent: Floats) -> None:
+    """Fill in A and W."""
+    for scenario in range(demand.shape[0]):
+        total = since = 0.0
+        wait = 0
+        for period in range(demand.shape[1]):
+            if wait == 0:
+                since, wait = 0.0, review
+            total += demand[scenario, period]
+            since += demand[scenario, period]
+            so_far[scenario, period], recent[scenario, period] = total, since
+            wait -= 1
+
+
+@vector_kernel
+def _bound(so_far: Floats, recent: Floats, level: float, costs: Costs, each: Floats) -> float:
+    """L(S) with the first order, which is always placed. `each` receives its parts by scenario."""
+    order, unit, holding, backorder = costs
+    for scenario in range(so_far.shape[0]):
+        held = owed = 0.0
+        for period in range(so_far.shape[1]):
+            held += max(level - so_far[scenario, period], 0.0)
+            owed += max(recent[scenario, period] - level, 0.0)
+        total, unmet = so_far[scenario, -1], max(recent[scenario, -1] - level, 0.0)
+        purchases = min(unit, backorder) * (total - unmet) + unit * max(level - total, 0.0)
+        each[scenario] = order + purchases + holding * held + backorder * owed
+    return float(each.sum())
+
+
+@kernel
+def _lowest_bound(so_far: Floats, recent: Floats, costs: Costs) -> tuple[int, float]:
+    """The S at which L is least, by bisection, and L there."""
+    each = np.empty(len(so_far))
+    low, high = 0, int(so_far[:, -1].max()) + 1
+    while low < high:
+        middle = (low + high) // 2
+        here = _bound(so_far, recent, middle, costs, each)
+        if _bound(so_far, recent, middle + 1, costs, each) < here:
+            low = middle + 1
+        else:
+            high = middle
+    return low, _bound(so_far, recent, low, costs, each)
+
+
+@kernel
+def _best_levels(
+    demand: Floats, review: int, costs: Costs, highest_point: float, ceiling: float
+) -> tuple[float, int, int]:
+    """The least cost with its s and S, or infinity if it is above the ceiling.
+
+    Ties go to the smallest S, and then the smallest s.
+    """
+    so_far, recent = np.empty_like(demand), np.empty_like(demand)
+    _accumulate(demand, review, so_far, recent)
+    start, _ = _lowest_bound(so_far, recent, costs)
+    top = int(so_far[:, -1].max()) + 1
+    # Each unit demanded is bought, or else backordered at the end.
+    unavoidable = min(costs[1], costs[3]) * so_far[:, -1]
+    floors, totals = np.empty((LANES, len(demand))), np.empty(LANES)
+    lanes, work = np.empty(7 * LANES), np.empty((3, len(demand)))
+    best, best_point, best_level = np.inf, -1, -1
+
+    for step in 1, -1:
+        first = start if step > 0 else start - 1
+        while 0 <= first <= top:
+            levels = np.clip(first + step * np.arange(LANES), 0, top).astype(np.float64)
+            limit = min(best, ceiling) * (1 + TIE)
+            if _bound(so_far, recent, levels[0], costs, floors[0]) > limit:
+                break
+            # Letting each scenario have its own s is a far tighter bound, and rules out most S.
+            for lane in range(LANES):
+                totals[lane] = _bound(so_far, recent, levels[lane], costs, floors[lane])
+            for scenario in range(len(demand)):
+                least = _least_costs(demand[scenario], review, levels, highest_point, costs, lanes)
+                for lane in range(LANES):
+                    totals[lane] += least[lane] - floors[lane, scenario]
+                    floors[lane, scenario] = least[lane]
+                if totals.min() > limit:
+                    break
+            for lane in np.argsort(totals):
+                level, limit = levels[lane], min(best, ceiling) * (1 + TIE)
+                if totals[lane] > limit:
+                    break
+                if level >= best_level >= 0:
+                    limit = best * (1 - TIE) if best else -1.0
+                highest = min(highest_point, level)
+                cost, point = _best_point(
+                    demand, review, level, highest, costs, floors[lane], unavoidable, limit, work
+                )
+                if point >= 0:
+                    best, best_point, best_level = cost, point, int(level)
+            first += step * LANES
+    return best, best_point, best_level
+
+
+@kernel
+def _best_point(
+    demand: Floats,
+    review: int,
+    level: float,
+    highest: float,
+    costs: Costs,
+    floors: Floats,
+    unavoidable: Floats,
+    limit: float,
+    work: Floats,
+) -> tuple[float, int]:
+    """The cheapest s for one S, or −1 if none is within the limit.
+
+    A scenario's cost, or a bound on it, holds until s reaches a stock at which it did not order.
+    So s jumps from one such stock to the next, and only the scenarios that it concerns are run
+    again, and those only while the total is still within the limit.
+    """
+    known, until, is_exact = work[0], work[1], work[2]
+    until[:] = 0.0
+    best, best_point, point = np.inf, -1, 0.0
+    while point <= highest:
+        total = 0.0
+        for scenario in range(len(known)):
+            if until[scenario] <= point:
+                known[scenario], until[scenario], is_exact[scenario] = floors[scenario], np.inf, 0
+            total += known[scenario]
+        is_hopeless = total > limit
+        for scenario in range(len(known)):
+            if is_hopeless:
+                break
+            if not is_exact[scenario]:
+                others = total - known[scenario]
+                allowance = limit - others - unavoidable[scenario]
+                cost, until[scenario], is_finished = _path_cost(
+                    demand[scenario], review, point, level, costs, allowance
+                )
+                known[scenario] = cost if is_finished else cost + unavoidable[scenario]
+                is_exact[scenario] = is_finished
+                total = others + known[scenario]
+                is_hopeless = total > limit or not is_finished
+        if not is_hopeless:
+            best, best_point = known.sum(), int(point)
+            limit = best * (1 - TIE) if best else -1.0
+        point = until.min()
+    return best, best_point
+
+
+@kernel
+def least_bounds(costs: Floats, failures: Floats, defectives: Floats, intervals: Ints) -> Floats:
+    """The least bound, by schedule and item."""
+    floors = np.empty((len(intervals), len(costs)))
+    so_far, recent = np.empty_like(failures[0]), np.empty_like(failures[0])
+    for index, (review, interval) in enumerate(intervals):
+        for item, (order, unit, holding, backorder) in enumerate(costs):
+            _accumulate(failures[item] + defectives[interval], review, so_far, recent)
+            floors[index, item] = _lowest_bound(so_far, recent, (order, unit, holding, backorder))[
+                1
+            ]
+    return floors
+
+
+@kernel
+def best_items(
+    costs: Floats,
+    failures: Floats,
+    defectives: Floats,
+    review: int,
+    floors: Floats,
+    highest_point: float,
+    ceiling: float,
+) -> tuple[float, Ints]:
+    """Under one schedule items are independent. Each gets what the others leave of the ceiling."""
+    levels = np.empty((2, len(costs)), np.int64)
+    total, outstanding = 0.0, floors.sum()
+    for item, (order, unit, holding, backorder) in enumerate(costs):
+        outstanding -= floors[item]
+        cost, levels[0, item], levels[1, item] = _best_levels(
+            failures[item] + defectives,
+            review,
+            (order, unit, holding, backorder),
+            highest_point,
+            ceiling - total - outstanding,
+        )
+        total += cost
+        if total == np.inf:
+            break
+    return total, levels
+
+
+@kernel
+def policy_costs(rows: Ints, costs: Floats, demand: Floats, maintenance: Floats) -> Floats:
+    """One scenario's total cost for each row of s₁, S₁, ..., t_o, k. Demand is by interval."""
+    out = np.empty(len(rows))
+    for row in range(len(rows)):
+        review, interval = rows[row, -2], rows[row, -2] * rows[row, -1]
+        out[row] = maintenance[interval]
+        for item in range(len(costs)):
+            own = costs[item, 0], costs[item, 1], costs[item, 2], costs[item, 3]
+            point, level = float(rows[row, 2 * item]), float(rows[row, 2 * item + 1])
+            out[row] += _path_cost(demand[interval, item], review, point, level, own, np.inf)[0]
+    return out

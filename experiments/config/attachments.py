@@ -1,0 +1,82 @@
+"""Files that a config names. Their data goes into the config, so that a run needs them no more."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from jsp.experiments.config.design import assign
+from jsp.experiments.config.document import Document
+from jsp.experiments.config.schema import LEVELS
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import Keys, Model
+from jsp.experiments.studies import shipped_folder
+
+if TYPE_CHECKING:
+    from jsp.experiments.sheets.sheet import Sheet
+
+
+class Attachment(NamedTuple):
+    value: Any
+    sheet: Sheet
+    places: Mapping[Keys, str] = {}  # of the value's parts in the file
+    details: Mapping[str, Any] = {}  # for the manifest
+    remarks: tuple[str, ...] = ()
+
+
+Reader = Callable[[Path], Attachment]
+
+
+def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
+    """Put a file's data in the place of its name. Say whether it could be read."""
+    is_typed = document.place(keys).startswith("--")
+    path = (Path() if is_typed else document.folder) / name
+    try:
+        attachment = read(path)
+        attachment.sheet.raise_problems()
+    except InputError as error:
+        document.complain(keys, str(error).replace("\n", "\n  "))
+        return False
+    document.data = assign(document.data, keys, attachment.value)
+    document.places |= {(*keys, *inner): place for inner, place in attachment.places.items()}
+    source = {"file": name, "sha256": attachment.sheet.sha256, **attachment.details}
+    if source not in document.inputs:
+        document.inputs.append(source)
+        if not path.is_relative_to(shipped_folder()):
+            document.remarks += [attachment.sheet.description, *attachment.remarks]
+    return True
+
+
+def attach_parameters(document: Document, model: Model) -> list[Keys]:
+    """Read the model's own tables, and fit lifetimes. Return the places where that failed."""
+    readers: dict[str, Reader] = model.part("inputs", "READERS", {})
+    fitted: dict[str, Reader] = {}  # many parts may share one file of records
+    failed = []
+    for keys, parameter, value in list(_parameter_values(document.data, ())):
+        if parameter in readers and isinstance(value, str):
+            is_read = attach(document, keys, value, readers[parameter])
+        elif isinstance(value, dict) and "fit" in value:
+            from jsp.experiments.fitting.configs import reader_for  # SciPy
+
+            if repr(value) not in fitted:
+                fitted[repr(value)] = reader_for(value)
+            is_read = attach(document, keys, str(value["fit"]), fitted[repr(value)])
+        else:
+            continue
+        failed += [keys] * (not is_read)
+    return failed
+
+
+def _parameter_values(section: dict[str, Any], at: Keys) -> Iterator[tuple[Keys, str, Any]]:
+    """Every place in a config, or in the case at `at`, that may give a parameter its value."""
+    own, place = (section, at) if at else (section.get("parameters", {}), ("parameters",))
+    for key, value in own.items():
+        if key not in ("labels", "sweeps"):
+            yield (*place, key), key, value
+    for heading in LEVELS[bool(at) :]:
+        for key, levels in section.get(heading, {}).items():
+            for index, level in enumerate(levels):
+                yield (*at, heading, key, index), key, level
+    for index, case in enumerate([] if at else section.get("cases", [])):
+        yield from _parameter_values(case, ("cases", index))

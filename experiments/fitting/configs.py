@@ -1,0 +1,34 @@
+"""`lifetime: {fit: records.csv}` in a config."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jsp.experiments.config.attachments import Attachment, Reader
+from jsp.experiments.config.validation import validate
+from jsp.experiments.errors import InputError
+from jsp.experiments.fitting.analysis import Analysis
+from jsp.experiments.fitting.records import FitOptions
+
+
+def reader_for(stated: dict[str, Any]) -> Reader:
+    @cache
+    def read(path: Path) -> Attachment:
+        options, problems = validate(FitOptions, {k: v for k, v in stated.items() if k != "fit"})
+        if options is None:
+            raise InputError("; ".join(f"{keys[0]}: {message}" for keys, message in problems))
+        try:
+            analysis = Analysis.of(path, options)
+        except InputError as error:
+            raise InputError(re.sub(r" --([a-z-]+)", _as_key, str(error))) from None
+        remarks = analysis.reading, f"Fitted {analysis.line}", *analysis.cautions()
+        return Attachment(
+            analysis.lifetime, analysis.sheet, {}, {"fit": analysis.lifetime}, remarks
+        )
+
+    return read
+
+
+def _as_key(flag: re.Match[str]) -> str:
+    return f" the key `{flag[1].replace('-', '_')}`"

@@ -1,0 +1,84 @@
+"""The figures of Salsabila (2020), for any plant."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jsp.experiments.errors import InputError
+from jsp.experiments.model import View
+from jsp.experiments.plots import canvas
+from jsp.experiments.plots.catalogue import cost_split, with_intervals
+from jsp.experiments.results import Run
+from jsp.experiments.tables.levels import of_instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_ITEMS = 6
+
+
+def _out_of_sample(run: Run) -> Figure:
+    run = run.first_instance()
+    rows = run.policies
+    title = f"Seeming and real costs{with_intervals(rows)}{of_instance(run)}"
+    figure, (axes,) = canvas.panels(title, height=1.1 + 0.3 * len(rows))
+    places = range(len(rows))
+    axes.hlines(places, rows["in_sample_cost"], rows["total_cost"], color="0.7")
+    seeming = canvas.series(1, linestyle="", markerfacecolor="none", markersize=7)
+    axes.plot(rows["in_sample_cost"], places, label="in sample, or claimed", **seeming)
+    real = canvas.series(0, linestyle="", label="on fresh scenarios")
+    axes.errorbar(rows["total_cost"], places, xerr=rows["half_width"], **real)
+    canvas.name_rows(axes, rows["approach"])
+    axes.set_xlabel("total cost")
+    canvas.legend(figure)
+    return figure
+
+
+def _convergence(run: Run) -> Figure:
+    steps = run.frame("convergence")
+    if steps.empty:
+        raise InputError("this plot needs results of the approach 'genetic'")
+    # The instance with the most scenarios, and of those the last, which tends to be the largest.
+    run = run.where(instance=steps.sort_values(["scenario", "instance"])["instance"].iloc[-1])
+    title = f"The genetic algorithm's best cost, a line per scenario{of_instance(run)}"
+    figure, grid = canvas.panels(title, 2, height=3)
+    for axes, (stage, own) in zip(grid, run.frame("convergence").groupby("stage"), strict=True):
+        for _, rows in own.groupby("scenario"):
+            look = canvas.series(0, marker="", linewidth=0.7, alpha=0.7)
+            axes.step(rows["generation"], rows["cost"], where="post", **look)
+        finals = own.groupby("scenario")["cost"].min()
+        top = min(axes.get_ylim()[1], 1.3 * finals.max()) or 1
+        axes.set(title=f"stage {stage}", xlabel="generation", ylabel="wait-and-see cost")
+        axes.set_ylim(finals.min() - 0.05 * (top - finals.min()), top)
+    return figure
+
+
+def _sample_path(run: Run) -> Figure:
+    run = run.first_instance()
+    name = run.recommendations["approach"].iloc[0]
+    own = run.where(approach=name)
+    items, trace = own.frame("items").head(MOST_ITEMS).to_dict("records"), own.frame("traces")
+    title = f"Stock under {canvas.label(name)} and mean demand{of_instance(run)}"
+    figure, grid = canvas.panels(title, len(items), 3 if len(items) > 4 or len(items) == 3 else 2)
+    for axes, item in zip(grid, items, strict=True):
+        rows = trace[trace["item"] == item["item"]]
+        net = rows["on_hand"] - rows["backorders"]
+        axes.step(rows["period"], net, where="mid", label="stock less backorders")
+        for index, key in enumerate(["reorder_point", "order_up_to"], 1):
+            axes.axhline(item[key], **canvas.series(index, marker="", label="sS"[index - 1]))
+        axes.set(title=canvas.label(item["item"]), xlabel="period", ylabel="units")
+        canvas.whole_ticks(axes.xaxis)
+    canvas.legend(figure)
+    return figure
+
+
+PLOTS: dict[str, View[Figure]] = {
+    "out-of-sample": View("in-sample costs beside those on fresh scenarios", _out_of_sample),
+    "convergence": View(
+        "the genetic algorithm by generation (figures 5.9 to 5.16)",
+        _convergence,
+        lambda outline: outline.has("genetic"),
+    ),
+    "cost-split": View("what each policy's cost is made of", cost_split),
+    "sample-path": View("each item's stock under mean demand", _sample_path),
+}

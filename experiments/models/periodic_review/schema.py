@@ -1,0 +1,225 @@
+"""The config keys of `periodic-review`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from jsp.engine.periodic_review.plant import Plant, Schedule, schedules
+from jsp.experiments import model
+from jsp.experiments.config import limits
+from jsp.experiments.config.fields import (
+    NUMERIC,
+    OR_A_FILE,
+    Count,
+    Fraction,
+    Label,
+    Natural,
+    NonNegative,
+    Replications,
+    Section,
+)
+from jsp.experiments.errors import suggest
+from jsp.experiments.model import Problem
+
+Approach = Literal[
+    "sample-average",
+    "exact",
+    "genetic",
+    "mean-demand",
+    "reorder-at-zero",
+    "review-every-period",
+    "maintain-every-period",
+    "maintain-last",
+]
+Demand = Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=1000)]
+
+MOST_UNITS = 10_000_000  # of one item over the horizon; the exact solver tries most values of S
+MOST_BOUNDS = 1e12  # looks at a period, to bound all schedules: about an hour
+
+
+class Item(Section):
+    name: Label
+    unit_cost: NonNegative
+    holding_cost: NonNegative
+    """Per unit and period."""
+    failures: Demand | None = None
+    """The mean number of units that fail, in each period from 1."""
+
+
+class Parameters(model.Parameters):
+    order_cost: NonNegative
+    """Per order of one item."""
+    backorder_cost: NonNegative
+    """Per unit and period."""
+    preventive_cost: NonNegative
+    """Per preventive maintenance, for all items together."""
+    corrective_cost: NonNegative
+    """Per item and period with failures, unless that has a preventive maintenance."""
+    variation: Fraction
+    """The standard deviation of each demand, as a share of its mean."""
+    items: Annotated[tuple[Item, ...], Field(min_length=1), OR_A_FILE]
+    """A list, or the name of a table."""
+    failures: Annotated[dict[str, Demand], OR_A_FILE] = Field(default_factory=dict)
+    """For items that do not list their own: lists by item, or the name of a table."""
+    defectives: Annotated[tuple[NonNegative, ...], OR_A_FILE]
+    """The mean units of each item that a maintenance replaces, 0, 1, ... periods after the last."""
+
+    @property
+    def demands(self) -> list[tuple[float, ...]]:
+        return [item.failures or self.failures.get(item.name, ()) for item in self.items]
+
+    @property
+    def periods(self) -> int:
+        return len(self.demands[0])
+
+    def columns(self) -> dict[str, Any]:
+        costs = self.model_dump(exclude={"items", "failures", "defectives"})
+        return costs | {"items": len(self.items), "periods": self.periods}
+
+    def plant(self) -> Plant:
+        return Plant(
+            unit_costs=np.array([item.unit_cost for item in self.items]),
+            holding_costs=np.array([item.holding_cost for item in self.items]),
+            failures=np.array(self.demands),
+            defectives=np.array(self.defectives),
+            **self.model_dump(exclude={"items", "failures", "defectives"}),
+        )
+
+
+class Policy(model.GivenPolicy):
+    review_interval: Count
+    maintenance_multiple: Count
+    """Reviews per preventive maintenance."""
+    reorder_point: tuple[Natural, ...]
+    """One per item."""
+    order_up_to: tuple[Natural, ...]
+    """One per item."""
+    claimed_cost: NonNegative | None = None
+    """What its source says that it costs. It is only shown beside the result."""
+
+
+class Simulation(model.Simulation):
+    replications: Replications = 1000
+    """The fresh scenarios on which every policy is judged."""
+
+
+class Genetic(Section):
+    """The defaults are the thesis'."""
+
+    population: Annotated[int, Field(ge=6, le=100_000), NUMERIC] = 700
+    mutation: Fraction = 0.6
+    """The share of each generation that is drawn afresh."""
+    crossover: Fraction = 0.8
+    generations: Annotated[int, Field(ge=1, le=10**7), NUMERIC] = 50_000
+    second_generations: Annotated[int, Field(ge=1, le=10**7), NUMERIC] = 7000
+    patience: Fraction = 0.2
+    """The share of the generations after which a run without improvement ends."""
+
+
+class Search(Section):
+    scenarios: Annotated[int, Field(ge=1, le=10_000), NUMERIC] = 100
+    """Those on which a policy is chosen."""
+    review_interval: Count | None = None
+    """Holds the review interval at this value."""
+    maintenance_multiple: Count | None = None
+    """Holds the maintenance multiple at this value."""
+    genetic: Genetic = Genetic()
+
+
+class PeriodicReview(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = ("sample-average",)
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+    search: Search = Search()
+
+    def allowed(self, approach: str) -> list[Schedule]:
+        """The schedules that an approach chooses from."""
+        periods, search = self.parameters.periods, self.search
+        interval = {"maintain-every-period": 1, "maintain-last": periods - 1}.get(approach)
+        return [
+            schedule
+            for schedule in schedules(periods)
+            if search.review_interval in (None, schedule.review_interval)
+            and search.maintenance_multiple in (None, schedule.maintenance_multiple)
+            and interval in (None, schedule.maintenance_interval)
+            and (approach != "review-every-period" or schedule.review_interval == 1)
+        ]
+
+    def problems(self) -> Iterator[Problem]:
+        yield from list(self._demand_problems()) or [
+            *self._policy_problems(),
+            *self._size_problems(),
+        ]
+
+    def _demand_problems(self) -> Iterator[Problem]:
+        given = self.parameters
+        names = Counter(item.name for item in given.items)
+        periods = Counter(len(demand) for demand in given.demands if demand).most_common(1)
+        for index, (item, demand) in enumerate(zip(given.items, given.demands, strict=True)):
+            keys = ("parameters", "items", index)
+            if names[item.name] > 1:
+                yield Problem(keys, f"'{item.name}' is listed twice; give each item its own name")
+            elif item.failures and item.name in given.failures:
+                yield Problem(keys, f"'{item.name}' has failures here and in `failures`; keep one")
+            elif not demand:
+                yield Problem(keys, f"'{item.name}' has no failures; give its mean for each period")
+            elif len(demand) != periods[0][0]:
+                others = f"other items have {periods[0][0]}; give all the same horizon"
+                yield Problem(keys, f"'{item.name}' has {len(demand)} periods, and {others}")
+        for name in given.failures.keys() - names.keys():
+            yield Problem(
+                ("parameters", "failures", name),
+                f"is no item; {suggest(name, list(names)[:1000])}"[:300],
+            )
+        if periods and len(given.defectives) < periods[0][0]:
+            yield Problem(
+                ("parameters", "defectives"),
+                f"has {len(given.defectives)} entries; give one for each of 0 to "
+                f"{periods[0][0] - 1} periods after a maintenance",
+            )
+
+    def _policy_problems(self) -> Iterator[Problem]:
+        items, longest = len(self.parameters.items), self.parameters.periods - 1
+        too_long = f"review_interval × maintenance_multiple must be at most {longest}"
+        for approach in self.approaches:
+            if not self.allowed(approach):
+                yield Problem(("search",), f"leaves '{approach}' no schedule; {too_long}")
+        for index, policy in enumerate(self.policies):
+            keys = ("policies", index)
+            if not len(policy.reorder_point) == len(policy.order_up_to) == items:
+                yield Problem(keys, f"reorder_point and order_up_to need {items} entries each")
+            elif np.greater(policy.reorder_point, policy.order_up_to).any():
+                yield Problem(keys, "no reorder_point may be above its order_up_to")
+            if policy.review_interval * policy.maintenance_multiple > longest:
+                yield Problem(keys, too_long)
+
+    def _size_problems(self) -> Iterator[Problem]:
+        given = self.parameters
+        items, periods = len(given.items), given.periods
+        if given.variation and 200 * self.simulation.replications * periods > limits.memory():
+            yield Problem(("simulation", "replications"), "these do not fit in memory; use fewer")
+        if not self.approaches:
+            return
+        # The most defectives come with one of the intervals, over the whole horizon.
+        found = max(given.defectives[m] * periods / m for m in range(1, periods))
+        units = max(map(sum, given.demands)) + given.defectives[0] + found
+        scenarios = self.search.scenarios if given.variation else 1
+        cells = scenarios * periods * items
+        if units > MOST_UNITS:
+            yield Problem(
+                ("parameters", "items"),
+                f"an item may need {units:,.0f} units, above the limit of {MOST_UNITS:,}; count "
+                "it in packs",
+            )
+        elif 24 * (cells + scenarios * periods**2) > limits.memory() or (
+            cells * len(self.allowed("exact")) > MOST_BOUNDS / 30
+        ):
+            yield Problem(
+                ("search", "scenarios"),
+                f"{scenarios:,} scenarios of {items:,} items over {periods} periods are above the "
+                "limit of memory or time; use fewer, or hold the review_interval",
+            )

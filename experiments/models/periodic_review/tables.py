@@ -1,0 +1,90 @@
+"""The tables of Salsabila (2020), for any plant."""
+
+from dataclasses import replace
+from functools import partial
+
+from jsp.experiments.model import View
+from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT
+from jsp.experiments.ranking import loss_pct
+from jsp.experiments.results import Run
+from jsp.experiments.tables.catalogue import policy_table, stored_table
+from jsp.experiments.tables.table import Table
+
+FORESIGHT = (
+    "A wait-and-see cost needs foresight: each scenario has its own s and S, chosen with its "
+    "demand known. No plant can reach it."
+)
+
+
+def _out_of_sample(run: Run) -> Table:
+    rows = run.policies.assign(basis=run.policies["basis"].replace("", None))
+    columns = ["basis", "in_sample_cost", "total_cost", "half_width", "ran_short_pct"]
+    title = "What each policy seemed to cost, and what it costs on fresh scenarios"
+    table = policy_table(run, title, rows, columns)
+    return replace(table, notes=[FORESIGHT, *table.notes])
+
+
+def _gaps(run: Run) -> Table:
+    everything = Run(run.folder, run.manifest).policies  # --where must not hide the comparison
+    exact = everything[everything["approach"] == "exact"].set_index("instance")["in_sample_cost"]
+    rows = run.policies.dropna(subset="in_sample_cost").query("basis != 'claimed'")
+    costs = rows["in_sample_cost"].to_numpy(), rows["instance"].map(exact).to_numpy()
+    columns = [
+        *run.model.policy_columns,
+        "basis",
+        "in_sample_cost",
+        "gap_pct",
+        "optimality_gap_pct",
+    ]
+    title = "In-sample costs, and their gap to that of 'exact'"
+    table = policy_table(run, title, rows.assign(gap_pct=loss_pct(*costs, 1)), columns)
+    notes = [FORESIGHT]
+    if "optimality_gap_pct" in table.frame:
+        notes.append(
+            "The optimality gap is against each scenario's proven optimum. It depends on the "
+            "budget in search.genetic; the thesis allows 50,000 and 7,000 generations."
+        )
+    return replace(table, notes=[*notes, HORIZON_EFFECT])
+
+
+def _totals(run: Run) -> Table:
+    columns = [*run.model.policy_columns, "mean_demand_cost"]
+    return policy_table(
+        run, "The total cost of each policy under mean demand", run.policies, columns
+    )
+
+
+TABLES: dict[str, View[Table]] = {
+    "out-of-sample": View("in-sample costs beside those on fresh scenarios", _out_of_sample),
+    "items": View(
+        "s and S of each item (tables 5.7, 5.8, 5.18)",
+        partial(stored_table, frame="items", title="s and S of each item", keys=["item"]),
+    ),
+    "gaps": View(
+        "genetic, restricted and mean-demand costs against exact (tables 5.6, 5.9 to 5.11)",
+        _gaps,
+        lambda outline: bool(outline.approaches),
+    ),
+    "scenarios": View(
+        "each scenario's own optimum (tables 5.14, 5.15)",
+        partial(
+            stored_table,
+            frame="scenarios",
+            title="Each scenario's cost with its own schedule (stage 1) and the commonest (2)",
+            keys=["stage", "scenario"],
+            notes=[FORESIGHT],
+        ),
+        lambda outline: bool({*outline.approaches} - {"sample-average", "mean-demand"}),
+    ),
+    "totals": View("each policy's cost under mean demand (appendices 4, 5)", _totals),
+    "trace": View(
+        "each period under mean demand (appendices 4, 5)",
+        partial(
+            stored_table,
+            frame="traces",
+            title="Each period under mean demand",
+            keys=["item", "period"],
+            notes=["The first item's cost includes the preventive maintenance of all."],
+        ),
+    ),
+}

@@ -1,0 +1,71 @@
+"""Any config ends in a plan or in a message."""
+
+import copy
+from contextlib import suppress
+from importlib import resources
+from pathlib import Path
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from jsp.experiments import InputError
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.registry import PACKAGES
+from tests.support import template
+
+KEYS = "model name parameters factors sweeps cases labels approaches policies simulation search"
+KEYS += " lifetime lifetime.shape fit distribution regions horizon items lead_time genetic x"
+SCALARS = st.sampled_from([None, True, 0, 1, -1, 2, 0.5, 1e-300, 1e14, 10**40, "", "a", "never"])
+VALUES = st.recursive(
+    SCALARS | st.sampled_from([float("nan"), float("inf"), "weibull", "exact", "\0", "a.csv"]),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(st.sampled_from(KEYS.split()), inner, max_size=3)
+    ),
+    max_leaves=6,
+)
+MODELS = st.sampled_from(list(PACKAGES))
+
+
+def containers(value):
+    if isinstance(value, dict | list):
+        yield value
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from containers(inner)
+
+
+def check(config, **keys):
+    with suppress(InputError):
+        plan = read_plan(config, **keys)
+        assert read_plan(plan.config).instances == plan.instances  # as a stored run needs
+
+
+@settings(max_examples=700)
+@given(MODELS, st.data())
+def test_changed_values(model, data):
+    config = template(model)
+    for _ in range(data.draw(st.integers(1, 2))):
+        target = data.draw(st.sampled_from([each for each in containers(config) if each]))
+        keys = [*target, *KEYS.split()] if isinstance(target, dict) else range(len(target))
+        target[data.draw(st.sampled_from(keys))] = copy.deepcopy(data.draw(SCALARS | VALUES))
+    check(config)
+
+
+@settings(max_examples=300)
+@given(MODELS, st.lists(st.sampled_from(KEYS.split()), min_size=1, max_size=3), VALUES)
+def test_overrides(model, keys, value):
+    check(template(model), overrides={".".join(keys): value}, seed=1)
+
+
+@settings(max_examples=300)
+@given(MODELS, st.data())
+def test_damaged_text(model, data):
+    content = bytearray((resources.files(PACKAGES[model]) / "template.yaml").read_bytes())
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(content)))
+        junk = st.binary(max_size=2) | st.text("[]{}:,-&*!|>'\"#%\n\t e.0<?", max_size=5).map(
+            str.encode
+        )
+        content[start : start + data.draw(st.integers(0, 12))] = data.draw(junk)
+    Path("fuzzed.yaml").write_bytes(content)
+    check("fuzzed.yaml")

@@ -1,0 +1,33 @@
+"""Runs and configs of every released format keep opening. Never regenerate these files."""
+
+import json
+
+import pyarrow.parquet as pq
+import pytest
+
+from jsp.experiments import load
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.evidence.report import report
+from jsp.experiments.findings import finding
+from jsp.experiments.registry import PACKAGES
+from jsp.experiments.tables.catalogue import TABLES
+from tests.support import ROOT
+
+STORED = ROOT / "tests" / "format_1"
+
+
+@pytest.mark.parametrize("model", PACKAGES)
+def test_a_run_of_format_1_opens_whole(model):
+    result = load(STORED / model)
+    assert (result.manifest["format_version"], result.model.name) == (1, model)
+    for path in (STORED / model).glob("*.parquet"):
+        assert result.frame(path.stem).shape == pq.read_table(path).shape
+    for name in TABLES.offered(result.model, result.outline):
+        assert not result.table(name).empty
+    assert finding(result)[0][:20].encode() in report(result)
+
+
+@pytest.mark.parametrize("model", PACKAGES)
+def test_a_config_of_format_1_means_what_it_did(model):
+    stored = json.loads((STORED / model / "manifest.json").read_text())["config"]
+    assert read_plan(STORED / f"{model}.yaml").instances == read_plan(stored).instances
