@@ -16,6 +16,7 @@ from jsp.engine.arrays import Flags, Floats
 from jsp.engine.distributions import Distribution, Gamma, Lognormal, Weibull
 from jsp.engine.intervals import CONFIDENCE
 
+QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
 STEP = 1e-4  # of the differences that give curvatures, in the parameters' logarithms
 
 
@@ -30,8 +31,8 @@ class Records:
     def failures(self) -> float:
         return float(self.count[self.failed].sum())
 
-    def kaplan_meier(self) -> tuple[Floats, Floats]:
-        """The ages of failure, and the estimated share that survives each."""
+    def kaplan_meier(self) -> tuple[Floats, Floats, Floats]:
+        """The ages of failure, the share that survives each, and Greenwood's half-width of it."""
         ages, deaths = _tallied(self.age[self.failed], self.count[self.failed])
 
         def below(values: Floats) -> Floats:
@@ -39,8 +40,10 @@ class Records:
             totals = np.append(0, self.count[order].cumsum())
             return np.asarray(totals[np.searchsorted(values[order], ages)])
 
-        at_risk = below(self.entry) - below(self.age)
-        return ages, np.cumprod(1 - deaths / np.maximum(at_risk, deaths), dtype=np.float64)
+        at_risk = np.maximum(below(self.entry) - below(self.age), deaths)
+        surviving = np.cumprod(1 - deaths / at_risk, dtype=np.float64)
+        variance = np.cumsum(deaths / at_risk / np.maximum(at_risk - deaths, 1))
+        return ages, surviving, QUANTILE * surviving * np.sqrt(variance)
 
 
 class Estimate(NamedTuple):
@@ -107,7 +110,7 @@ def fit(records: Records, family: str) -> Fit | None:
         except (ArithmeticError, ValueError, np.linalg.LinAlgError):
             return None
         errors = np.sqrt(np.diag(slopes.T @ np.linalg.inv(curvature) @ slopes))
-        factors = np.exp(special.ndtri((1 + CONFIDENCE) / 2) * errors)
+        factors = np.exp(QUANTILE * errors)
     parameters = {
         name: Estimate(float(value), float(value / factor), float(value * factor))
         for (name, value), factor in zip(values.items(), factors, strict=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from jsp.experiments.errors import InputError, nearest
 
+FALLBACK = "windows-1252"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -46,9 +47,9 @@ def decode(content: bytes, path: Path) -> tuple[str, str]:
     marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
     if not marked and head.count(0) > len(head) // 4:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in marked[:1] or ["utf-8", "windows-1252"]:
+    for encoding in marked[:1] or ["utf-8", FALLBACK]:
         try:
-            text = content.decode(encoding)
+            text = content.decode(encoding, "replace" if encoding == FALLBACK else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -94,8 +95,13 @@ def test_every_family_and_the_curve_against_scipy():
     mean, error = records.age.sum() / records.failures, 1.959964 / np.sqrt(records.failures)
     interval = survival.fit(records, "exponential").parameters["mean"]
     assert list(interval) == approx(list(mean * np.exp([0, -error, error])), rel=1e-5)
-    ages, surviving = records.kaplan_meier()
-    assert list(surviving) == approx(list(stats.ecdf(data).sf.evaluate(ages)))
+    ages, surviving, margin = records.kaplan_meier()
+    curve = stats.ecdf(data).sf
+    assert list(surviving) == approx(list(curve.evaluate(ages)))
+    middle = len(ages) // 2
+    with warnings.catch_warnings(action="ignore"):  # SciPy has no interval where the curve is 0
+        upper = curve.confidence_interval().high.evaluate(ages[middle])
+    assert surviving[middle] + margin[middle] == approx(upper)
 
 
 def test_late_entry_is_allowed_for():
@@ -104,7 +110,7 @@ def test_late_entry_is_allowed_for():
     seen = life > entry
     records = survival.Records(life[seen], seen[seen], entry[seen], np.ones(seen.sum()))
     assert values(survival.fit(records, "weibull")) == approx([2, 100], rel=0.02)
-    ages, surviving = records.kaplan_meier()
+    ages, surviving, _ = records.kaplan_meier()
     assert np.interp(100, ages, surviving) == approx(np.exp(-1), abs=0.02)
 
 

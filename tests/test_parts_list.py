@@ -59,6 +59,8 @@ def test_lists_in_cells():
     ("text", "message"),
     [
         ("name,lead tme,unit_cost\na,1,2", "parts.csv:1: lead tme: .*did you mean 'lead_time'"),
+        ("name,lead_time\na,1\nTotal,1", "parts.csv:3: this looks like a total"),
+        ("name,lead_time\na,1\nPrices as of May", "parts.csv:3: .*or a remark"),
         ("name,colour\na,red", "no column is a parameter"),
         ("name,lead_time\na,1\nb,-1\nc,-2", r"(?s)parts.csv:3: .*at least 0.*parts.csv:4: "),
         ("name,lead_time\na,1\nb,two weeks", "parts.csv:3: lead_time: must be a number"),

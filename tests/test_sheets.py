@@ -45,6 +45,8 @@ VARIANTS = {
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
     },
+    "decomposed": CLEAN.replace("é", "e\u0301").replace(" ", "\xa0"),
+    "full width": CLEAN.replace("20,", "\uff12\uff10,"),
     "windows": CLEAN.replace("\n", "\r\n"),
     "old mac": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),

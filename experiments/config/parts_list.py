@@ -10,10 +10,11 @@ from jsp.experiments.config.distributions import Stated
 from jsp.experiments.config.yaml_file import parse_value
 from jsp.experiments.errors import InputError, nearest
 from jsp.experiments.model import Keys, Model
-from jsp.experiments.sheets.sheet import Sheet, read_sheet
+from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
 from jsp.experiments.wording import count, listing
 
 NAME = ("name", "case")
+TOTALS = ("total", "totals", "subtotal", "grand_total", "sum", "average")
 _PARTS = {name for stated in get_args(Stated) for name in stated.model_fields} | {"fit"}
 _FAMILIES = {stated.__name__.lower() for stated in get_args(Stated)}
 
@@ -33,6 +34,12 @@ def read_parts(path: Path, model: Model, shared: dict[str, Any]) -> Attachment:
     cases = []
     for index, case_name in enumerate(names):
         given = {key: own[index] for key, own in values.items() if own[index] is not None}
+        row = sheet.rows[index]
+        if not sheet.problems and (not given or normal(row.cells[0]) in TOTALS):
+            sheet.problems.append(
+                f"{sheet.place(row)}: this looks like a total or a remark, not a part; remove the "
+                "row, or give it a name and a parameter"
+            )
         case: dict[str, Any] = {"name": case_name} if case_name else {}
         case["labels"] = {heading: own[index] or None for heading, own in texts.items()}
         cases.append(case | _with_whole_distributions(given, shared))

@@ -110,13 +110,17 @@ class Analysis:
     def figure(self) -> Figure:
         """Each fit beside the Kaplan-Meier curve, both given survival to the earliest entry."""
         start, end = self.records.entry.min(), self.records.age.max()
-        failures, surviving = self.records.kaplan_meier()
-        steps = [start, *failures, end], [1, *surviving, surviving[-1]]
+        failures, surviving, margin = self.records.kaplan_meier()
+        steps = np.array([start, *failures, end]), np.array([1, *surviving, surviving[-1]])
+        band = np.clip(steps[1] + np.outer([-1, 1], [0, *margin, margin[-1]]), 0, 1)
         ages = np.linspace(start, end, 300)
         title = f"Fits to {self.sheet.path.name}, against the Kaplan-Meier curve"
         figure, grid = canvas.panels(title, len(self.fits), sharex=True, sharey=True)
         for axes, (name, fit) in zip(grid, self.fits.items(), strict=True):
             logs = fit.distribution.log_survival(ages)
+            axes.fill_between(
+                steps[0], band[0], band[1], step="post", color="0.85", label="95 % interval"
+            )
             axes.step(*steps, where="post", color="k", linewidth=1, label="Kaplan-Meier")
             axes.plot(ages, np.exp(logs - logs[0]), **canvas.series(1, marker="", label="fit"))
             axes.set(title=f"{name}, AIC {fit.aic:.1f}", xlabel="age", ylabel="share surviving")

@@ -122,7 +122,9 @@ def _columns(sheet: Sheet, named: dict[str, str], options: FitOptions) -> dict[s
         # To overlook such a column would turn running units into failures.
         for column in sorted(set(range(len(sheet.names))) - set(columns.values())):
             words = set(map(_word, set(sheet.texts(column)))) - {""}
-            if options.failed or words & (FAILED | RUNNING) or (words and words <= YES | NO):
+            has_status_word = any(len(word) > 1 for word in words & (FAILED | RUNNING))
+            is_coded = bool(words) and words <= YES | NO | FAILED | RUNNING
+            if options.failed or has_status_word or is_coded:
                 raise InputError(
                     f"{sheet.place(sheet.header)}: the column '{sheet.headings[column]}' may tell "
                     "which units failed; name it with --event or --censored, or add --all-failed"

@@ -122,9 +122,9 @@ def place_levels(axes: Axes, levels: Sequence[str]) -> list[float]:
             axes.tick_params("x", labelrotation=45)
         axes.margins(x=0.15)
         return [float(index) for index in range(len(levels))]
-    if len(numbers) <= 3:
+    if len(numbers) <= 3 and max(map(len, levels)) <= 4:
         axes.set_xticks(numbers, levels)
-    elif all(number.is_integer() for number in numbers):
+    elif all(number.is_integer() and number < 1000 for number in numbers):
         whole_ticks(axes.xaxis)
     return numbers
 

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 
 from jsp.experiments.config import limits
 from jsp.experiments.errors import InputError
-from jsp.experiments.files import decode
+from jsp.experiments.files import FALLBACK, decode
 
 Cell = str | float  # "" where it is empty
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
@@ -40,12 +41,13 @@ def grids(content: bytes, path: Path) -> list[Grid]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or encrypted Excel file; save it as .xlsx or .csv")
     text, encoding = decode(content, path)
+    guess = " (a guess; save it as UTF-8 if names look wrong)" * (encoding == FALLBACK)
     separators, skipped = list(SEPARATORS), 0
     if stated := re.match(r'"?sep=([,;\t|])"?[,;]*(\r\n?|\n)', text, re.IGNORECASE):
         separators, skipped, text = [stated[1]], 1, text[stated.end() :]
     return [
         Grid(
-            f"{encoding.upper()} text, separated by {SEPARATORS[separator]}",
+            f"{encoding.upper()} text{guess}, separated by {SEPARATORS[separator]}",
             _rows(_records(text, separator, skipped, path), path),
             separator,
         )
@@ -87,7 +89,8 @@ def _rows(records: Iterable[tuple[int, Iterable[Any]]], path: Path) -> Iterator[
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        return value.strip("\ufeff\u200b").strip()
+        plain = value if value.isascii() else unicodedata.normalize("NFC", value)
+        return plain.replace("\xa0", " ").strip("\ufeff\u200b").strip()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**53):

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 _CURRENCY = re.compile(r"^(-?)[€$£¥]\s*|\s*[€$£¥]$")
 _SPACED = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
+# The true minus sign, and the full-width forms of East Asian keyboards.
+_PLAIN = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _OTHER = {".": ",", ",": "."}
 _PATTERNS = {
     mark: re.compile(
@@ -24,7 +26,7 @@ def readings(text: str) -> dict[str, float]:
     """
     if text.isascii() and text.isdigit():
         return dict.fromkeys(".,", float(text))
-    text = _SPACED.sub("", _CURRENCY.sub(r"\1", text[:400].replace("−", "-")))
+    text = _SPACED.sub("", _CURRENCY.sub(r"\1", text[:400].translate(_PLAIN)))
     return {
         mark: float(text.replace(_OTHER[mark], "").replace(mark, "."))
         for mark, pattern in _PATTERNS.items()

@@ -62,7 +62,8 @@ def _decision_map(run: Run) -> Figure:
     stocks = dict(iter(cells.groupby(["on_hand", "on_order"])))
     likeliest = sorted(stocks, key=lambda key: -stocks[key]["probability"].sum())[:MOST_MAPS]
     others = ", the others new" if rest else ""
-    title = f"Components that {canvas.label(run.approaches[0])} replaces{others}{of_instance(run)}"
+    name = canvas.label(run.approaches[0])
+    title = f"Components that {name} replaces (B: both){others}{of_instance(run)}"
     columns = 5 if len(levels) <= 6 else 2
     figure, grid = canvas.panels(title, len(likeliest), columns, 7.8 / columns, sharey=True)
     largest = max(int(cells["order"].max()), 1)
@@ -70,7 +71,7 @@ def _decision_map(run: Run) -> Figure:
     for axes, key in zip(grid, [key for key in stocks if key in likeliest], strict=True):
         own = stocks[key]
         axes.imshow(shades[own.pivot(index="first", columns="second", values="order").to_numpy()])
-        for cell in own[own["replace"] != "none"].to_dict("records"):
+        for cell in own[own["replace"] != "none"].replace({"1,2": "B"}).to_dict("records"):
             axes.text(
                 cell["second"], cell["first"], cell["replace"], ha="center", va="center", size=7
             )

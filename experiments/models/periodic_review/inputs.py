@@ -16,7 +16,7 @@ FAILURES = ("failures", "mean_failures", "demand", "mean_demand", "quantity")
 DEFECTIVES = ("defectives", "mean_defectives")
 SINCE = ("periods_since_pm", "periods_since", "age")
 COSTS = ("unit_cost", "holding_cost")
-_NUMBERED = re.compile(rf"(?:{'|'.join([*PERIOD, *FAILURES, 'p'])})?_?(\d{{1,9}})")
+_NUMBERED = re.compile(rf"(?:{'|'.join([*PERIOD, *FAILURES, 'p'])})?_?(\d{{1,9}})(?:_0+)?")
 
 
 def read_items(path: Path) -> Attachment:
