@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 # The slowest studies, less the parts that no published figure and no test needs.
 SHORTER = {
     "mbrp-hpp-sensitivity": {"approaches": []},
-    "mbrp-hpp-sweeps": {"simulation.horizon": 20_000},
+    "mbrp-hpp-sweeps": {"sweeps": {"max_production_rate": [500, 600]}},
     "periodic-review-sensitivity": {"approaches": ["mean-demand"]},
 }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 # Measured, with the table of decisions, which takes most of it.
-BYTES_PER_STATE = 350
+BYTES_PER_STATE = 400
 
 
 @dataclass(frozen=True)
