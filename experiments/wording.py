@@ -38,6 +38,11 @@ def spaced(name: str) -> str:
     return re.sub("_pct$", " %", name).replace("_", " ")
 
 
+def natural_order(text: str) -> str:
+    """A key that sorts 'table 9' before 'table 10'."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), text)
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 

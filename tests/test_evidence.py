@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 from jsp.experiments import InputError, run
+from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.evidence.report import report
 from jsp.experiments.plots.catalogue import PLOTS, render_plot
@@ -38,6 +39,12 @@ def test_every_table_and_plot_of_a_study_can_be_made(study, name):
         assert max(map(len, lines)) <= 80
     for plot_name in PLOTS.offered(result.model, result.outline):
         assert b"<svg" in render_plot(result, plot_name, "svg")
+
+
+@pytest.mark.parametrize("name", study_files())
+def test_naming_a_studys_own_seed_changes_nothing(name):
+    """Or else `jsp verify` would not reuse its run."""
+    assert read_plan(name, seed=0).config == read_plan(name).config
 
 
 def test_verdicts_hold_for_another_seed():

@@ -9,6 +9,7 @@ from typing import Any
 from jsp.experiments.config import limits
 from jsp.experiments.errors import InputError, problem_list
 from jsp.experiments.model import Keys, Problem
+from jsp.experiments.wording import natural_order
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Document:
         """Raise one error for all that was found wrong, if anything was."""
         lines = sorted(
             {f"{self.place(keys)}: {_name(keys)}{message}" for keys, message in self.problems},
-            key=_natural_order,
+            key=natural_order,
         )
         if lines:
             raise problem_list(self.source, lines)
@@ -48,10 +49,6 @@ def _name(keys: Keys) -> str:
     """'policies[2].threshold: ', counting from 1 as people do."""
     path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
     return f"{path[1:200]}: " if path else ""
-
-
-def _natural_order(line: str) -> list[str]:
-    return [word.zfill(9) if word.isdigit() else word for word in line.replace(":", " ").split()]
 
 
 def plain(value: Any, depth: int = 0) -> Any:

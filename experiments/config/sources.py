@@ -128,8 +128,9 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
             _drop(case.get("sweeps"), rest)
             if section == "parameters" and rest.partition(".")[0] in case:
                 case[rest] = value
-        elif section in ("simulation", "search") and rest and section in case:
-            case[section] = assign(case[section], keys[1:], value)
+        elif section in ("simulation", "search") and rest:
+            if isinstance(case.get(section), dict) and keys[1] in case[section]:
+                case[section] = assign(case[section], keys[1:], value)
         elif key == "approaches":
             case.pop(key, None)
     document.data = assign(config, keys, value)

@@ -14,7 +14,7 @@ from jsp.experiments.results import Run, matching
 from jsp.experiments.sheets.sheet import read_sheet
 from jsp.experiments.studies import shipped_folder, study_files
 from jsp.experiments.tables.table import PUBLISHED, Table
-from jsp.experiments.wording import listing
+from jsp.experiments.wording import listing, natural_order
 
 
 class Note(NamedTuple):
@@ -58,7 +58,7 @@ def figures() -> list[Figure]:
         sheet = read_sheet(path, {"source", "published", "tolerance"}.__contains__)
         rows = zip(*map(sheet.texts, range(len(sheet.names))), strict=True)
         found += [_figure(dict(zip(sheet.names, row, strict=True)), about) for row in rows]
-    return found
+    return sorted(found, key=lambda figure: (figure.paper, natural_order(figure.source)))
 
 
 def _figure(cells: dict[str, str], about: dict[str, Any]) -> Figure:

@@ -1,0 +1,83 @@
+"""What the docs tell a reader to type works, and what they quote is current."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.evidence import published, verdicts
+from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.tables.catalogue import TABLES, build_table
+from jsp.experiments.tables.formats import render
+from tests.support import ROOT
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+def follow(page):
+    """Run a page's shell examples. Those that install are CI's to run."""
+    script = "".join(block for block in blocks(page, "sh") if "pip install" not in block)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    env = os.environ | {"PATH": path}
+    result = subprocess.run(["bash", "-e", "-c", script], env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def test_the_tutorial():
+    output = follow("docs/tutorial.md")
+    assert "lifetime: {distribution: weibull" in output
+    for parameter, truth in ("shape", 2.5), ("scale", 400):
+        low, high = re.search(rf"{parameter} +\S+ +(\S+) +(\S+)", output).groups()
+        assert float(low) < truth < float(high)
+    assert "Replace the component at age" in output
+    assert list(pd.read_excel("policies.xlsx")["supplier"]) == ["north", "north", "south"]
+
+
+def test_the_readme(study):
+    output = follow("README.md")
+    table, advice = blocks("README.md", "text")
+    assert table == render(build_table(study("full-factorial"), "approximations"), "rich").decode()
+    assert advice in output
+
+
+def test_the_lookup_of_a_decision():
+    assert re.search(r"optimal +2,3 +0,0 +1 +2 ", follow("docs/models/condition-based.md"))
+
+
+def test_the_config_and_the_python_example():
+    Path("example.yaml").write_text(blocks("docs/config.md", "yaml")[0])
+    assert read_plan("example.yaml").outline.instances == 6
+    namespace = {}
+    exec(blocks("docs/results.md", "python")[0], namespace)
+    assert namespace["result"].policies["holding_cost"][0] == 2
+
+
+def test_the_table_of_verdicts_is_that_of_the_published_data():
+    as_expected = [
+        verdicts.Verdict(figure, figure.check if figure.check == figure.check else figure.published)
+        for figure in published.figures()
+    ]
+    assert render(verdicts.summary(as_expected), "markdown").decode() in text_of(
+        "docs/reproduction.md"
+    )
+
+
+@pytest.mark.parametrize("name", PACKAGES)
+def test_a_models_page_names_its_parameters_measures_and_tables(name):
+    model = find_model(name)
+    pages = text_of(f"docs/models/{name}.md") + text_of("docs/response-surfaces.md")
+    parameters = model.instance.model_fields["parameters"].annotation.model_fields
+    tables = TABLES.of(model).keys() - TABLES.common.keys()
+    assert [key for key in [*parameters, *model.measures, *tables] if f"`{key}" not in pages] == []
