@@ -14,11 +14,9 @@ def system(rates):
     return System(tuple(rates), 3, (0, 0, 0, 0, 100), (5,) * 5, 0, 0.5)
 
 
-def ours(rates, position):
-    """From the parameters to the policy, with nothing kept between calls."""
-    return seconds(
-        lambda: solve(Conditions(system(rates)), Ordering(position), Stopping()).policy, 9
-    )
+def solved(rates, position):
+    """From the parameters on, with nothing kept between calls."""
+    return solve(Conditions(system(rates)), Ordering(position), Stopping())
 
 
 def against_mdpsolver():
@@ -36,15 +34,16 @@ def against_mdpsolver():
         # Its tolerance is absolute, so it gets the paper's share of the cost.
         model.solve(algorithm="vi", criterion="average", tolerance=0.0005 * 2.815)
 
-    own, other = ours([0.2] * 4, 3), seconds(theirs)
+    own, other = seconds(lambda: solved([0.2] * 4, 3).policy, 9), seconds(theirs)
     report("N = 4", own * 1e3, "ms")
     report("  against mdpsolver", other / own, "×", at_least=200)
 
 
 def against_numpy(what, rates, at_least):
-    own = ours(rates, 4)
+    """Both end with the bounds. Neither writes out the policy."""
+    own = seconds(lambda: solved(rates, 4), 9)
     report(f"N = 6, {what}", own * 1e3, "ms")
-    other = seconds(lambda: plain_numpy(system(rates), 4))
+    other = seconds(lambda: plain_numpy(system(rates), 4), 9)
     report("  against plain NumPy", other / own, "×", at_least=at_least)
 
 

@@ -5,5 +5,4 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Indices = NDArray[np.integer]  # of any width, as SciPy chooses
 Flags = NDArray[np.bool_]

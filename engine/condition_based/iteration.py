@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.condition_based import sweeps
@@ -40,26 +39,25 @@ class Process:
         self.operating = conditions.total(system.operating_cost)
         costs = *system.operating_cost, *system.replacement_cost, system.order_cost
         self.negligible = NEGLIGIBLE * max(*costs, system.holding_cost)
-        held = stocks.on_hand.repeat(np.diff(stocks.starts))
+        held = stocks.on_hand[stocks.owners]
         self._order_costs = np.asarray(
             system.holding_cost * held + system.order_cost * (stocks.quantities > 0), dtype=float
         )
         self._barred = np.tile(
             np.where(stocks.on_hand > 0, 0.0, np.inf), len(conditions) // conditions.shape[0]
         )
-        self._moves = [
-            (axis, move) for axis, group in enumerate(conditions.groups) for move in group.wear
-        ]
         self._scratch = [np.empty(self.shape), np.empty(self.shape)]
 
     def best(self, values: Floats, origins: Ints = _UNTRACKED, orders: Ints = _UNTRACKED) -> Floats:
         """Each state's value one period earlier, less its operating cost, in a scratch array."""
         conditions, stocks, tie = self.conditions, self.stocks, self.negligible
-        expected = self._worn(values, self._moves[::-1])
-        best = self._other(expected)
-        sweeps.order(
-            expected, stocks.starts, stocks.following, self._order_costs, tie, best, orders
-        )
+        expected, best = self._scratch
+        expected[:] = values
+        conditions.expect(expected)
+        options = stocks.following, self._order_costs
+        sweeps.order(expected, stocks.owners, *options, best)
+        if orders.size:
+            sweeps.chosen_orders(expected, stocks.starts, *options, best + tie, orders)
         costs = np.array(conditions.system.replacement_cost, dtype=float)
         for axis, group in enumerate(conditions.groups):
             view = conditions.along(axis, best)
@@ -69,24 +67,6 @@ class Process:
                 view, group.counts, group.renewed, costs, self._barred, most, tie, tracked
             )
         return best
-
-    def wear_forward(self, distribution: Floats) -> Floats:
-        return self._worn(distribution, self._transposed_moves)
-
-    @cached_property
-    def _transposed_moves(self) -> list[tuple[int, sparse.csr_array]]:
-        return [(axis, move.T.tocsr()) for axis, move in self._moves]
-
-    def _worn(self, values: Floats, moves: list[tuple[int, sparse.csr_array]]) -> Floats:
-        for axis, move in moves:
-            out = self._other(values)
-            views = self.conditions.along(axis, values), self.conditions.along(axis, out)
-            sweeps.multiply(move.indptr, move.indices, move.data, *views)
-            values = out
-        return values
-
-    def _other(self, values: Floats) -> Floats:
-        return self._scratch[values is self._scratch[0]]
 
 
 @dataclass(frozen=True)
@@ -122,8 +102,9 @@ class Policy:
         shares = np.zeros(shape)
         shares[0, 0] = 1
         for _ in range(self.patience):
-            decided = np.bincount(targets, shares.ravel(), shares.size).reshape(shape)
-            change = self.process.wear_forward(decided.astype(float, copy=False))
+            decided = np.bincount(targets, shares.ravel(), shares.size)
+            change = decided.astype(float, copy=False).reshape(shape)
+            self.process.conditions.wear(change)
             change -= shares
             change *= 0.9  # some mass stays, so that a periodic chain settles too
             shares += change

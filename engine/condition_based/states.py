@@ -6,11 +6,13 @@ Values are kept in arrays by condition (rows) and stock (columns).
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, special
 
 from jsp.engine.arrays import Floats, Ints
+from jsp.engine.condition_based import sweeps
 from jsp.engine.condition_based.lattice import bounded_vectors, counting_up, rank
 from jsp.engine.condition_based.system import Ordering, System
 
@@ -18,7 +20,7 @@ from jsp.engine.condition_based.system import Ordering, System
 class Group:
     """Components of one rate. Its state is the number of them at each level.
 
-    States are ordered so that renewing a component always leads to an earlier one.
+    States are ordered so that wear leads to a later one, and renewal to an earlier one.
     """
 
     def __init__(self, members: Sequence[int], rate: float, failure_level: int) -> None:
@@ -26,10 +28,20 @@ class Group:
         worn = bounded_vectors(failure_level, len(members))[:, ::-1]
         self.counts = np.column_stack([len(members) - worn.sum(axis=1), worn])
         self.renewed = np.column_stack([self.moved(level, 0) for level in range(failure_level + 1)])
-        self.wear = _merged(self._elementary_moves(rate))
+        self._moves = _merged(self._elementary_moves(rate))
 
     def __len__(self) -> int:
         return len(self.counts)
+
+    @cached_property
+    def backward(self) -> list["Move"]:
+        """The moves that turn next period's values into their expectation."""
+        return [Move.of(matrix, is_upper=True) for matrix in reversed(self._moves)]
+
+    @cached_property
+    def forward(self) -> list["Move"]:
+        """The moves that turn a distribution into next period's."""
+        return [Move.of(matrix.T.tocsr(), is_upper=False) for matrix in self._moves]
 
     def moved(self, source: int, target: int) -> Ints:
         """Each state after one component goes from level to level; −1 if it has none to move."""
@@ -65,6 +77,26 @@ class Group:
                 yield sparse.csr_array((mass, targets, starts), shape=(len(self), len(self)))
 
 
+class Move(NamedTuple):
+    """A triangular matrix, as `sweeps.multiply` takes it."""
+
+    rows: Ints
+    diagonal: Floats
+    starts: Ints
+    columns: Ints
+    weights: Floats
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array, is_upper: bool) -> "Move":
+        diagonal = matrix.diagonal()
+        owners = np.arange(len(diagonal)).repeat(np.diff(matrix.indptr))
+        is_off = owners != matrix.indices
+        entries = np.bincount(owners[is_off], minlength=len(diagonal))
+        rows = np.flatnonzero((entries > 0) | (diagonal != 1))[:: 1 if is_upper else -1].copy()
+        columns = matrix.indices[is_off].astype(np.int64)
+        return cls(rows, diagonal, np.append(0, entries.cumsum()), columns, matrix.data[is_off])
+
+
 def _merged(moves: Iterator[sparse.csr_array]) -> list[sparse.csr_array]:
     """Multiply neighbouring matrices wherever one pass over the values beats two."""
     merged = [next(moves)]
@@ -97,6 +129,18 @@ class Conditions:
     def along(self, axis: int, values: Floats) -> Floats:
         """A view of an array by condition and stock, with one group's states as its middle axis."""
         return values.reshape(math.prod(self.shape[:axis]), self.shape[axis], -1)
+
+    def expect(self, values: Floats) -> None:
+        """Replace values by their expectation after a period's wear."""
+        for axis, group in enumerate(self.groups):
+            for move in group.backward:
+                sweeps.multiply(*move, self.along(axis, values))
+
+    def wear(self, shares: Floats) -> None:
+        """Move a distribution on by a period's wear."""
+        for axis, group in enumerate(self.groups):
+            for move in group.forward:
+                sweeps.multiply(*move, self.along(axis, shares))
 
     @cached_property
     def levels(self) -> Ints:
@@ -135,7 +179,8 @@ class Stocks:
             is_low = ordering.max_position - room <= ordering.reorder_point
             choices, self.quantities = np.ones_like(room), room * is_low
         self.starts = np.append(0, choices.cumsum())
-        aged = np.column_stack([self.quantities, self.vectors.repeat(choices, axis=0)])
+        self.owners = np.arange(len(self)).repeat(choices)
+        aged = np.column_stack([self.quantities, self.vectors[self.owners]])
         aged[:, -2] += aged[:, -1]  # the oldest order joins the shelf
         self.following = rank(aged[:, :-1], ordering.max_position)
 

@@ -5,53 +5,62 @@ Stocks are the innermost axis, so that the loops vectorise.
 
 import numpy as np
 
-from jsp.engine.arrays import Floats, Indices, Ints
+from jsp.engine.arrays import Floats, Ints
 from jsp.engine.compiled import kernel, vector_kernel
 
 
 @vector_kernel
 def multiply(
-    starts: Indices, columns: Indices, weights: Floats, values: Floats, out: Floats
+    rows: Ints, diagonal: Floats, starts: Ints, columns: Ints, weights: Floats, values: Floats
 ) -> None:
-    """Apply a sparse matrix, given by rows, along the middle axis."""
+    """Apply a triangular matrix along the middle axis, in place.
+
+    `rows` are in an order in which none needs an earlier one, and the sparse part leaves out the
+    diagonal. The time goes into memory, so three entries share a pass; missing ones weigh 0.
+    """
     for outer in range(values.shape[0]):
-        for row in range(values.shape[1]):
-            first, last = np.uint64(starts[row]), np.uint64(starts[row + 1])
-            for inner in range(values.shape[2]):
-                out[outer, row, inner] = 0.0
-            for entry in range(first, last):
-                column, weight = np.uint64(columns[entry]), weights[entry]
+        for index in rows:
+            row, first, last = np.uint64(index), starts[index], starts[index + 1] - 1
+            if last < first:
+                values[outer, row] *= diagonal[row]
+            for one in range(first, last + 1, 3):
+                two, three = min(one + 1, last), min(one + 2, last)
+                own = diagonal[row] if one == first else 1.0
+                a, b, c = weights[one], weights[two] * (two > one), weights[three] * (three > two)
+                i, j, k = (
+                    np.uint64(columns[one]),
+                    np.uint64(columns[two]),
+                    np.uint64(columns[three]),
+                )
                 for inner in range(values.shape[2]):
-                    out[outer, row, inner] += weight * values[outer, column, inner]
+                    part = a * values[outer, i, inner] + b * values[outer, j, inner]
+                    part += c * values[outer, k, inner]
+                    values[outer, row, inner] = own * values[outer, row, inner] + part
+
+
+@vector_kernel
+def order(expected: Floats, owners: Ints, following: Ints, costs: Floats, out: Floats) -> None:
+    """The value after replacements, with the cheapest of the orders that each stock owns."""
+    for condition in range(out.shape[0]):
+        for stock in range(out.shape[1]):
+            out[condition, stock] = np.inf
+        for option in range(len(owners)):
+            owner = np.uint64(owners[option])
+            value = costs[option] + expected[condition, np.uint64(following[option])]
+            out[condition, owner] = min(out[condition, owner], value)
 
 
 @kernel
-def order(
-    expected: Floats,
-    starts: Ints,
-    following: Ints,
-    costs: Floats,
-    tie: float,
-    out: Floats,
-    chosen: Ints,
+def chosen_orders(
+    expected: Floats, starts: Ints, following: Ints, costs: Floats, ceilings: Floats, out: Ints
 ) -> None:
-    """The value after replacements: the cheapest order, and of equal ones the smallest.
-
-    `chosen` receives the orders, unless it is empty.
-    """
+    """Each state's smallest order whose value is within its ceiling."""
     for condition in range(out.shape[0]):
-        ahead = expected[condition]
         for stock in range(out.shape[1]):
-            first, last = np.uint64(starts[stock]), np.uint64(starts[stock + 1])
-            lowest = np.inf
-            for option in range(first, last):
-                lowest = min(lowest, costs[option] + ahead[np.uint64(following[option])])
-            out[condition, stock] = lowest
-            if len(chosen):
-                best = starts[stock]
-                while costs[best] + ahead[following[best]] > lowest + tie:
-                    best += 1
-                chosen[condition, stock] = best
+            option, ceiling = starts[stock], ceilings[condition, stock]
+            while costs[option] + expected[condition, following[option]] > ceiling:
+                option += 1
+            out[condition, stock] = option
 
 
 @vector_kernel
@@ -113,12 +122,12 @@ def _lower_in_place(values: Floats, cost: float, barred: Floats) -> None:
 @vector_kernel
 def spread(values: Floats, best: Floats, operating: Floats) -> tuple[float, float]:
     """The least and the largest change from the old values to the new."""
-    lowest, highest = np.inf, -np.inf
+    lowest, highest = np.full(values.shape[1], np.inf), np.full(values.shape[1], -np.inf)
     for condition in range(values.shape[0]):
         for stock in range(values.shape[1]):
             change = operating[condition] + best[condition, stock] - values[condition, stock]
-            lowest, highest = min(lowest, change), max(highest, change)
-    return lowest, highest
+            lowest[stock], highest[stock] = min(lowest[stock], change), max(highest[stock], change)
+    return lowest.min(), highest.max()
 
 
 @vector_kernel
