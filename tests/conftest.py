@@ -1,10 +1,12 @@
 import os
+from functools import cache
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from jsp.experiments import run
+from jsp.experiments.config.sources import read_plan
 
 settings.register_profile(
     "seeded",
@@ -16,12 +18,25 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# The slowest studies, less the parts that no published figure and no test needs.
-SHORTER = {
-    "mbrp-hpp-sensitivity": {"approaches": []},
-    "mbrp-hpp-sweeps": {"sweeps": {"max_production_rate": [500, 600]}},
-    "periodic-review-sensitivity": {"approaches": ["mean-demand"]},
-}
+
+def shortened(name):
+    """A shipped study, less the slow parts that no published figure and no test needs."""
+    config = read_plan(name).config
+    match name:
+        case "cbm-components":
+            config["cases"][6]["sweeps"] = {"components": [3]}
+            config["simulation"]["horizon"] = 100
+        case "mbrp-hpp-sensitivity":
+            config["approaches"] = []
+        case "mbrp-hpp-sweeps":
+            config["sweeps"] = {"max_production_rate": [500, 600]}
+        case "periodic-review":
+            config["approaches"].remove("sample-average")
+        case "periodic-review-plant":
+            config["cases"][3]["search"]["genetic"] = {"generations": 20, "second_generations": 5}
+        case "periodic-review-sensitivity":
+            config["approaches"] = ["mean-demand"]
+    return config
 
 
 @pytest.fixture(autouse=True)
@@ -35,8 +50,9 @@ def study(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
+    @cache
     def run_once(name):
         with FileLock(base / f"{name}.lock"):
-            return run(name, out=base / "results" / name, jobs=1, overrides=SHORTER.get(name))
+            return run(shortened(name), out=base / "results" / name, jobs=1)
 
     return run_once

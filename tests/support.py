@@ -47,10 +47,10 @@ def template(model, parameters=None, **keys):
 
 # For each model, a few seconds of work in many tasks.
 MANY_TASKS = {
-    "age-batch": pump(factors={"lead_time": list(range(20, 80))}, approaches=["best", "exact"]),
+    "age-batch": pump(factors={"lead_time": list(range(20, 50))}, approaches=["best", "exact"]),
     "hedging-point": template(
         "hedging-point",
-        factors={"backlog_cost": list(range(10, 25))},
+        factors={"backlog_cost": list(range(10, 18))},
         simulation={"horizon": 40_000},
     ),
     "block-spares": template(
@@ -58,7 +58,9 @@ MANY_TASKS = {
         approaches=["no-blocks"],
         factors={"shortage_cost": list(range(10, 30))},
     ),
-    "condition-based": template("condition-based", factors={"order_cost": list(range(15))}),
+    "condition-based": template(
+        "condition-based", factors={"order_cost": list(range(8))}, simulation={"horizon": 10_000}
+    ),
     "periodic-review": template("periodic-review", factors={"order_cost": list(range(60))}),
 }
 

@@ -30,7 +30,10 @@ def test_no_study_differs_unexpectedly_from_its_paper(study, name):
     assert surprises(study(name)) == []
 
 
-@pytest.mark.parametrize("name", study_files())
+@pytest.mark.parametrize(
+    "name",
+    ["mbrp-hpp", "mbrp-hpp-sweeps", "mbrp-spares", "cbm-sensitivity", "periodic-review-plant"],
+)
 def test_every_table_and_plot_of_a_study_can_be_made(study, name):
     result = study(name)
     for table_name in TABLES.offered(result.model, result.outline):

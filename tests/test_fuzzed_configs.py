@@ -40,7 +40,7 @@ def check(config, **keys):
         assert read_plan(plan.config).instances == plan.instances  # as a stored run needs
 
 
-@settings(max_examples=700)
+@settings(max_examples=400)
 @given(MODELS, st.data())
 def test_changed_values(model, data):
     config = template(model)

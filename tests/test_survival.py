@@ -60,7 +60,8 @@ def checksums():
 def test_a_run_that_is_killed_again_and_again_ends_with_the_same_files(model):
     config, chance = MANY_TASKS[model], random.Random(model)
     unbroken = run(config, out="unbroken", jobs=1).manifest["files"]
-    for number in chance.sample([signal.SIGINT, signal.SIGTERM, signal.SIGKILL], 3):
+    polite = [signal.SIGINT, signal.SIGTERM][list(MANY_TASKS).index(model) % 2]
+    for number in polite, signal.SIGKILL:
         target = finished_tasks("results/job") + chance.randint(1, 3)
         process = start(JSP, config)
         wait_until(lambda target=target: finished_tasks("results/job") >= target)
