@@ -76,6 +76,7 @@ class Outline:
     labels: list[str]  # columns that only name an instance
     parameters: list[str]
     factors: dict[str, list[str]]  # what varies between instances, and the columns that show it
+    replications: int = 2  # the most of any instance
 
     @property
     def varying(self) -> list[str]:

@@ -35,7 +35,7 @@ def shortened(name):
         case "periodic-review-plant":
             config["cases"][3]["search"]["genetic"] = {"generations": 20, "second_generations": 5}
         case "periodic-review-sensitivity":
-            config["approaches"] = ["mean-demand"]
+            config["approaches"] = ["mean-demand", "maintain-every-period"]
     return config
 
 

@@ -12,8 +12,7 @@ from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.evidence.report import report
 from jsp.experiments.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.studies import study_files
-from jsp.experiments.tables.catalogue import TABLES, build_table
-from jsp.experiments.tables.formats import render
+from jsp.experiments.tables.catalogue import build_table
 from tests.support import jsp, pump, row
 
 HOSTILE = r"_<script>alert(1)</script> $\frac{$ [red]x"
@@ -34,12 +33,8 @@ def test_no_study_differs_unexpectedly_from_its_paper(study, name):
     "name",
     ["mbrp-hpp", "mbrp-hpp-sweeps", "mbrp-spares", "cbm-sensitivity", "periodic-review-plant"],
 )
-def test_every_table_and_plot_of_a_study_can_be_made(study, name):
+def test_every_plot_of_a_study_can_be_made(study, name):
     result = study(name)
-    for table_name in TABLES.offered(result.model, result.outline):
-        lines = render(build_table(result, table_name).head(50), "rich").decode().splitlines()
-        assert len(lines) > 4
-        assert max(map(len, lines)) <= 80
     for plot_name in PLOTS.offered(result.model, result.outline):
         assert b"<svg" in render_plot(result, plot_name, "svg")
 

@@ -82,6 +82,7 @@ def make_plan(document: Document) -> Plan:
         labels=list(named),
         parameters=list(parameters),
         factors=_factors(document, instances[0], parameters),
+        replications=max(map(_replications, instances)),
     )
     config = _resolved(document.data, model)
     numbered = dict(enumerate(instances, 1))
@@ -148,10 +149,13 @@ def _naming_problems(instance: Instance) -> Iterator[Problem]:
         seen.add(name)
 
 
+def _replications(instance: Instance) -> int:
+    return int(getattr(instance.simulation, "replications", 1))
+
+
 def _check_size(document: Document, instances: list[Instance]) -> None:
     rows = sum(
-        (len(each.approaches) + len(each.policies)) * getattr(each.simulation, "replications", 1)
-        for each in instances
+        (len(each.approaches) + len(each.policies)) * _replications(each) for each in instances
     )
     if rows > limits.RESULT_ROWS:
         document.complain(

@@ -97,6 +97,10 @@ def compares(outline: Outline) -> bool:
     return len(outline.approaches) + len(outline.given_policies) > 1
 
 
+def can_test(outline: Outline) -> bool:
+    return compares(outline) and outline.replications > 1
+
+
 def compares_over_a_design(outline: Outline) -> bool:
     return compares(outline) and outline.instances > 1
 
@@ -115,7 +119,7 @@ TABLES: Catalogue[Table] = Catalogue(
         "swept-losses": View(
             "each approach's loss along each sweep", _swept_losses, compares_swept
         ),
-        "differences": View("paired intervals between policies", comparisons.differences, compares),
+        "differences": View("paired intervals between policies", comparisons.differences, can_test),
     },
 )
 

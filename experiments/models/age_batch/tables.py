@@ -12,7 +12,7 @@ from jsp.experiments.model import View
 from jsp.experiments.models.age_batch.schema import Parameters
 from jsp.experiments.results import Run
 from jsp.experiments.tables import comparisons
-from jsp.experiments.tables.catalogue import compares, policy_table
+from jsp.experiments.tables.catalogue import can_test, compares, policy_table
 from jsp.experiments.tables.table import Table
 
 APPROXIMATIONS = ("A1", "A2", "A2-printed")
@@ -93,11 +93,11 @@ TABLES: dict[str, View[Table]] = {
         lambda outline: outline.has(*SEQUENTIAL),
     ),
     "secondary": View("secondary measures by factor level (tables 4.7, 4.12)", _secondary),
-    "pairwise": View("significant differences (table 4.8)", comparisons.pairwise, compares),
+    "pairwise": View("significant differences (table 4.8)", comparisons.pairwise, can_test),
     "indifferent": View(
         "where A1 and S5 do not differ (table 4.13)",
         partial(comparisons.indifferent, first="A1", second="S5"),
-        lambda outline: outline.has("A1") and outline.has("S5"),
+        lambda outline: outline.has("A1") and outline.has("S5") and can_test(outline),
     ),
     "extremes": View(
         "worst and best instances (tables 4.5, 4.10, appendix B)", comparisons.extremes, compares
