@@ -3,12 +3,20 @@
 Kernels that call each other must share a file: numba's cache notices no change in another.
 """
 
+import inspect
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 
+from jsp.engine.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The options below change the machine code, so a cached kernel holds only as long as this file.
+_RECIPE = inspect.getsource(sys.modules[__name__])
 
 
 def kernel(function: Function) -> Function:
@@ -26,8 +34,7 @@ def vector_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     # Without the GIL, a worker can notice in mid-kernel that its parent has died.
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable, so every process compiles for itself
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # no folder is writable, so every process compiles for itself
+        compiled._cache = KernelCache(function, _RECIPE)
+    return cast(Function, compiled)

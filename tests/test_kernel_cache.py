@@ -1,0 +1,78 @@
+"""No state of the cache fails a run or changes a number."""
+
+import errno
+import runpy
+from pathlib import Path
+
+import numba
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+from jsp.engine import compiled
+
+SOURCE = "from jsp.engine.compiled import kernel\n\n@kernel\ndef scaled(x):\n    return {} * x\n"
+
+
+@pytest.fixture(autouse=True)
+def module(monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(Path("cache").resolve()))
+    Path("scaling.py").write_text(SOURCE.format(2))
+
+
+def call_as_a_new_process_would():
+    """The kernel's result, and whether it came from the cache."""
+    scaled = runpy.run_path("scaling.py", run_name="__main__")["scaled"]
+    return scaled(21), bool(scaled.stats.cache_hits)
+
+
+def cached(suffix):
+    (path,) = Path("cache").rglob(f"*{suffix}")
+    return path
+
+
+def test_a_kernel_is_compiled_once():
+    assert [call_as_a_new_process_would() for _ in range(2)] == [(42, False), (42, True)]
+
+
+@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        pytest.param(lambda content: b"", id="emptied"),
+        pytest.param(lambda content: content[: len(content) // 2], id="cut"),
+        pytest.param(lambda content: content[:-60] + bytes(50) + content[-10:], id="overwritten"),
+    ],
+)
+def test_a_damaged_cache_is_mended(suffix, damage):
+    call_as_a_new_process_would()
+    cached(suffix).write_bytes(damage(cached(suffix).read_bytes()))
+    assert [call_as_a_new_process_would() for _ in range(2)] == [(42, False), (42, True)]
+
+
+def test_the_cache_ends_with_a_change_to_how_kernels_are_compiled(monkeypatch):
+    call_as_a_new_process_would()
+    monkeypatch.setattr(compiled, "_RECIPE", compiled._RECIPE.replace('"nsz", ', ""))
+    assert call_as_a_new_process_would() == (42, False)
+
+
+def test_a_new_index_does_not_revive_old_code():
+    call_as_a_new_process_would()
+    old = cached(".nbc").read_bytes()
+    Path("scaling.py").write_text(SOURCE.format(10))
+    call_as_a_new_process_would()
+    cached(".nbc").write_bytes(old)  # as a kill between the two files leaves it
+    assert call_as_a_new_process_would() == (210, False)
+
+
+def test_a_kernel_runs_although_the_disk_is_full(monkeypatch):
+    def no_room(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", no_room)
+    assert call_as_a_new_process_would() == (42, False)
+
+
+def test_a_kernel_compiles_with_nowhere_to_cache_it():
+    namespace = {}
+    exec("def twice(x): return 2 * x", namespace)
+    assert compiled.kernel(namespace["twice"])(21) == 42
