@@ -1,7 +1,5 @@
 """Sizes far above real use. Past one, an input is refused before anything is allocated."""
 
-import os
-
 CONFIG_BYTES = 1_000_000
 CONFIG_DEPTH = 20
 CONFIG_VALUES = 500_000  # with aliases expanded
@@ -12,11 +10,3 @@ INSTANCES = 100_000
 RESULT_ROWS = 50_000_000
 LARGEST_NUMBER = 1e15
 SMALLEST_POSITIVE = 1e-15
-
-
-def memory() -> int:
-    """The bytes that one task may take: half of the machine's."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
-    except (AttributeError, ValueError):  # Windows does not tell
-        return 4 * 10**9

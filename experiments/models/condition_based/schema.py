@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 from jsp.engine.condition_based.system import System
 from jsp.experiments import model
-from jsp.experiments.config import limits
 from jsp.experiments.config.fields import (
     NUMERIC,
     Count,
@@ -19,6 +18,7 @@ from jsp.experiments.config.fields import (
     Replications,
     Section,
 )
+from jsp.experiments.machine import task_memory
 from jsp.experiments.model import Problem
 
 Approach = Literal["optimal", "min-max", "single-component"]
@@ -125,13 +125,13 @@ class ConditionBased(model.Instance):
         if not positions and self.approaches == ("single-component",):
             system = system.alone(0)
         position = max(positions + [given.max_position or 2] * bool(self.approaches), default=1)
-        if (needed := system.memory(position)) > limits.memory():
+        if (needed := system.memory(position)) > task_memory():
             states = Decimal(system.solved_states(position))
             pooling = ", or give more of them one rate" if len(set(system.rates)) > 1 else ""
             yield Problem(
                 ("parameters", "components"),
                 f"the problem has {states:.3g} states and would take {Decimal(needed) / 10**9:.3g} "
-                f"GB, above the limit of {limits.memory() / 1e9:.3g} GB; reduce max_position, "
+                f"GB, above the limit of {task_memory() / 1e9:.3g} GB; reduce max_position, "
                 f"lead_time, failure_level or the number of components{pooling}",
             )
         if max(given.deterioration_rate) > 500:

@@ -16,7 +16,7 @@ from jsp.engine.condition_based.states import Conditions
 from jsp.engine.condition_based.system import Ordering
 from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
-from jsp.experiments.config import limits
+from jsp.experiments.machine import task_memory
 from jsp.experiments.models.condition_based.schema import ConditionBased
 from jsp.experiments.running.recorder import Recorder
 
@@ -27,7 +27,7 @@ Part = tuple[Found, Sequence[int]]
 def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
     for number, instance in instances.items():
         system, stopping = instance.parameters.system(), Stopping(**instance.search.model_dump())
-        settings = instance.parameters.max_position, stopping, limits.memory()
+        settings = instance.parameters.max_position, stopping, task_memory()
         everyone = range(len(system.rates))
         solved: dict[str, list[Part]] = {}
         for approach in instance.approaches:

@@ -9,7 +9,6 @@ from pydantic import Field
 
 from jsp.engine.periodic_review.plant import Plant, Schedule, schedules
 from jsp.experiments import model
-from jsp.experiments.config import limits
 from jsp.experiments.config.fields import (
     NUMERIC,
     OR_A_FILE,
@@ -22,6 +21,7 @@ from jsp.experiments.config.fields import (
     Section,
 )
 from jsp.experiments.errors import suggest
+from jsp.experiments.machine import task_memory
 from jsp.experiments.model import Problem
 
 Approach = Literal[
@@ -200,7 +200,7 @@ class PeriodicReview(model.Instance):
     def _size_problems(self) -> Iterator[Problem]:
         given = self.parameters
         items, periods = len(given.items), given.periods
-        if given.variation and 200 * self.simulation.replications * periods > limits.memory():
+        if given.variation and 200 * self.simulation.replications * periods > task_memory():
             yield Problem(("simulation", "replications"), "these do not fit in memory; use fewer")
         if not self.approaches:
             return
@@ -215,7 +215,7 @@ class PeriodicReview(model.Instance):
                 f"an item may need {units:,.0f} units, above the limit of {MOST_UNITS:,}; count "
                 "it in packs",
             )
-        elif 24 * (cells + scenarios * periods**2) > limits.memory() or (
+        elif 24 * (cells + scenarios * periods**2) > task_memory() or (
             cells * len(self.allowed("exact")) > MOST_BOUNDS / 30
         ):
             yield Problem(
