@@ -12,7 +12,17 @@ from jsp.experiments.errors import JspError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
-_PACKAGES = ("jsp-experiments", "numpy", "scipy", "numba", "pandas", "pyarrow")
+_PACKAGES = (
+    "jsp-experiments",
+    "numpy",
+    "scipy",
+    "numba",
+    "llvmlite",
+    "pandas",
+    "pyarrow",
+    "statsmodels",
+    "pydoe",
+)
 _REQUIRED = {
     "name": str,
     "model": str,

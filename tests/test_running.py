@@ -3,10 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
+import pytest
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
-from jsp.experiments import load, run
+from jsp.experiments import InputError, load, run
 from tests.support import pump, row
 
 DESIGN = pump(
@@ -61,3 +62,27 @@ def test_a_folder_holds_plain_files_and_nothing_else():
     assert {"lifetime_shape", "lifetime_distribution", "uptime_pct"} <= set(schema.names)
     manifest = json.loads((folder / "manifest.json").read_text())
     assert (manifest["format_version"], manifest["status"], manifest["seed"]) == (1, "complete", 0)
+
+
+def test_the_manifest_names_every_library_that_shapes_the_numbers():
+    numerical = {"numpy", "scipy", "numba", "llvmlite", "statsmodels", "pydoe", "pandas"}
+    assert numerical - set(run(pump()).manifest["versions"]) == set()
+
+
+def test_a_nan_label_is_an_empty_cell():
+    cases = [{"name": np.nan, "labels": {"site": site}} for site in ("north", np.nan)]
+    labels = run(pump(cases=cases), jobs=1).policies["site"]
+    assert (labels[0], labels.isna().tolist()) == ("north", [False, True])
+
+
+@pytest.mark.parametrize(
+    ("config", "key"),
+    [
+        (pump(description=np.nan), "description"),
+        (pump({"lead_time": np.nan}, factors={"lead_time": [30]}), "parameters.lead_time"),
+        (pump(cases=[{"labels": {"site": -np.inf}}]), r"cases\[1\].labels.site"),
+    ],
+)
+def test_any_other_nan_is_refused_by_its_key(config, key):
+    with pytest.raises(InputError, match=key):
+        run(config)

@@ -13,7 +13,7 @@ from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.config.validation import validate
 from jsp.experiments.errors import MOST_PROBLEMS, InputError
-from jsp.experiments.model import Instance, Model, Outline, Problem
+from jsp.experiments.model import Instance, Keys, Model, Outline, Problem
 from jsp.experiments.registry import find_model
 
 log = logging.getLogger(__name__)
@@ -48,6 +48,7 @@ class Plan:
 
 def make_plan(document: Document) -> Plan:
     """Check a config and expand it, or raise an `InputError` that lists all its problems."""
+    _blank_missing_labels(document.data.get("cases"))
     _check_shared_keys(document)
     model = _model(document)
     unread = attach_parameters(document, model)
@@ -66,6 +67,10 @@ def make_plan(document: Document) -> Plan:
         if refused == MOST_BAD_INSTANCES:
             break
     _check_size(document, instances)
+    document.raise_problems()
+    # What is left stands where no instance looks, or where text is expected.
+    for keys, value in _not_numbers(document.data):
+        document.complain(keys, f"must not be {value}; give it a value, or remove it")
     document.raise_problems()
 
     parameters = _transpose([instance.parameters.columns() for instance in instances])
@@ -88,6 +93,30 @@ def make_plan(document: Document) -> Plan:
     numbered = dict(enumerate(instances, 1))
     files = document.inputs, document.remarks
     return Plan(model, config, numbered, named | parameters, outline, *files)
+
+
+def _blank_missing_labels(cases: Any) -> None:
+    """Cases that come from a DataFrame have NaN for an empty cell."""
+    for case in cases if isinstance(cases, list) else []:
+        if not isinstance(case, dict):
+            continue
+        if _is_nan(case.get("name")):
+            case["name"] = None
+        if isinstance(labels := case.get("labels"), dict):
+            case["labels"] = {key: None if _is_nan(x) else x for key, x in labels.items()}
+
+
+def _is_nan(value: Any) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+def _not_numbers(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, float]]:
+    """The values that a manifest could not hold, with their places."""
+    if isinstance(value, dict | list):
+        for key, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _not_numbers(entry, (*keys, key))
+    elif _is_nan(value) or value == -math.inf:
+        yield keys, value
 
 
 def _check_shared_keys(document: Document) -> None:
