@@ -14,7 +14,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from jsp.cli import configuring, fitting, running, verifying, viewing
-from jsp.cli.output import NoteHandler, note
+from jsp.cli.output import NoteHandler, emit, note, prepare_streams
 from jsp.experiments.errors import InputError, JspError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -40,7 +40,7 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"jsp {version('jsp-experiments')}")
+        emit(f"jsp {version('jsp-experiments')}\n")
         raise typer.Exit
 
 
@@ -69,15 +69,21 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
         raise _Interrupt
 
 
+def _unraisable(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception that a signal raises inside a finaliser, and would carry on."""
+    if isinstance(lost.exc_value, _Interrupt):
+        _leave_interrupted()
+    sys.__unraisablehook__(lost)
+
+
 def main() -> None:
+    sys.unraisablehook = _unraisable
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
     gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # work is spread by processes
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     logger = logging.getLogger("jsp")
     logger.setLevel(logging.INFO)
     logger.addHandler(NoteHandler())

@@ -1,7 +1,6 @@
 """Commands that help to find and write a config."""
 
 import json
-import shlex
 import textwrap
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +11,7 @@ from jsp.cli import options
 from jsp.cli.output import emit, note, width
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.studies import RESULTS, study_files
-from jsp.experiments.wording import inert
+from jsp.experiments.wording import inert, quoted
 
 
 def list_studies() -> None:
@@ -73,7 +72,7 @@ def new(
     from jsp.experiments.config.sources import write_starter
 
     write_starter(source, file)
-    note(f"Wrote {file}. Edit it, then:\n  jsp run {shlex.quote(str(file))}")
+    note(f"Wrote {file}. Edit it, then:\n  jsp run {quoted(str(file))}")
 
 
 def schema() -> None:

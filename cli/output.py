@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import logging
 import os
 import shutil
+import stat
 import sys
 import textwrap
-import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from jsp.cli.options import TableFormat, format_of
 from jsp.experiments.errors import InputError
@@ -21,12 +21,26 @@ from jsp.experiments.wording import inert
 if TYPE_CHECKING:
     from jsp.experiments.tables.table import Table
 
-SECONDS_BETWEEN_LINES = 5
+
+def prepare_streams() -> None:
+    """Write UTF-8 to a file or pipe. Windows would use a code page that lacks Δ and most names."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def note(text: str) -> None:
-    with suppress(OSError):  # nobody is listening, which is no reason to stop a job
-        print(inert(text), file=sys.stderr, flush=True)
+    try:
+        sys.stderr.write(inert(text) + "\n")
+        sys.stderr.flush()
+    except OSError:  # nobody is listening, which is no reason to stop a job
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Send a stream nowhere from now on, or flushing it at the exit would fail once more."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def note_paragraph(text: str) -> None:
@@ -47,8 +61,19 @@ def emit(data: str | bytes) -> None:
         else:
             sys.stdout.write(data)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' word for it
+            raise
+        _discard(sys.stdout)
+
+
+def _starts_a_file() -> bool:
+    """Whether stdout was redirected to a new file, and not to a program."""
+    try:
+        found = os.fstat(sys.stdout.fileno())
+    except OSError:
+        return False
+    return stat.S_ISREG(found.st_mode) and found.st_size == 0
 
 
 def width() -> int:
@@ -64,16 +89,16 @@ def emit_paragraphs(paragraphs: list[str]) -> None:
 
 
 def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | None = None) -> None:
-    from jsp.experiments.tables.formats import render
+    from jsp.experiments.tables.formats import render, render_file
     from jsp.experiments.tables.terminal import layout
 
     name = chosen or (format_of(output) if output else TableFormat.rich)
     if output:
-        write(output, render(table, name))
+        write(output, render_file(table, name))
     elif name == TableFormat.xlsx and sys.stdout.isatty():
         raise InputError("a spreadsheet needs a file; add --output FILE.xlsx")
     elif name != TableFormat.rich:
-        emit(render(table, name))
+        emit(render_file(table, name) if _starts_a_file() else render(table, name))
     elif sys.stdout.isatty():
         from rich.console import Console
 
@@ -85,44 +110,3 @@ def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | N
 def write(path: Path, content: bytes) -> None:
     write_output(path, content)
     note(f"Wrote {path}.")
-
-
-@contextmanager
-def progress(name: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of the tasks done and in all: it draws a bar, or writes plain lines."""
-    if not sys.stderr.isatty():
-        yield _progress_lines(name)
-        return
-    from rich import progress as bars
-    from rich.console import Console
-
-    bar = bars.Progress(
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeElapsedColumn(),
-        console=Console(stderr=True),
-        redirect_stdout=False,
-        transient=True,
-    )
-    task = bar.add_task(inert(name))
-    with ExitStack() as stack:
-
-        def update(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-            if not bar.live.is_started:  # a reused run shows no bar
-                stack.enter_context(bar)
-
-        yield update
-
-
-def _progress_lines(name: str) -> Callable[[int, int], None]:
-    last = -float("inf")
-
-    def update(done: int, total: int) -> None:
-        nonlocal last
-        if done == total or time.monotonic() - last >= SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            note(f"{name}: {done} of {total} tasks done")
-
-    return update

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsp.cli import options
-from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph, progress
+from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph
+from jsp.cli.progress import progress
 from jsp.experiments.errors import InputError, suggest
-from jsp.experiments.studies import study_files
+from jsp.experiments.studies import default_folder, study_files
 from jsp.experiments.wording import count, inert
 
 if TYPE_CHECKING:
@@ -79,8 +80,9 @@ def run(
 def _check(plans: list[Plan]) -> None:
     from jsp.experiments.tables.catalogue import TABLES, main_table
 
+    folders = [default_folder(plan.name) for plan in plans]
     for plan in plans:
-        if sum(other.name == plan.name for other in plans) > 1:
+        if folders.count(default_folder(plan.name)) > 1:
             raise InputError(f"two configs are called '{plan.name}'; give one another `name`")
         wanted, known = main_table(plan.model, plan.config, plan.outline), TABLES.of(plan.model)
         if wanted not in known:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jsp.cli import options
-from jsp.cli.output import emit, emit_table, note, progress
+from jsp.cli.output import emit, emit_table, note
+from jsp.cli.progress import progress
 from jsp.experiments.errors import InputError, JspError, suggest
 from jsp.experiments.studies import RESULTS, study_files
 from jsp.experiments.wording import count

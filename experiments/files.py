@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jsp.experiments.errors import InputError, nearest
+from jsp.experiments.errors import InputError, JspError, nearest
 
 FALLBACK = "windows-1252"
 _MARKS = {
@@ -17,6 +17,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def explained(error: OSError) -> str:
+    """The system's reason. Windows denies access to a file that a spreadsheet has open."""
+    reason = error.strerror or str(error)
+    if isinstance(error, PermissionError):
+        return f"{reason} (if a file is open in another program, close it there)"
+    return reason
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -30,8 +38,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
         match = nearest(path.name, neighbours, cutoff=0.8)
         hint = f"; did you mean {path.with_name(match)}?" if match else ""
         raise InputError(f"there is no file {path}{hint}") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {explained(error)}") from None
+    except ValueError as error:
+        raise InputError(f"cannot read {path}: {error}") from None
     if len(content) > limit:
         raise InputError(f"{path} is larger than the limit of {limit // 10**6} MB; split it")
     return content
@@ -80,10 +90,13 @@ def write_output(path: Path, content: bytes) -> None:
     """Write a table, plot or report where the user asked for it."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file to write")
-    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-        path.write_bytes(content)
-        return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with atomic(path) as draft:
-        draft.write_bytes(content)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(content)
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with atomic(target) as draft:
+            draft.write_bytes(content)
+    except OSError as error:
+        raise JspError(f"cannot write {path}: {explained(error)}") from None

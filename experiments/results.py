@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
@@ -20,7 +19,8 @@ from jsp.experiments.manifest import MANIFEST, Manifest, read_manifest
 from jsp.experiments.model import Model, Outline
 from jsp.experiments.ranking import leaders
 from jsp.experiments.registry import find_model
-from jsp.experiments.studies import RESULTS
+from jsp.experiments.studies import RESULTS, default_folder
+from jsp.experiments.wording import quoted
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan
@@ -43,7 +43,7 @@ class Run:
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Run:
         """Open a finished, undamaged run by its folder, or by its name under results/."""
-        path = next((p for p in (Path(folder), RESULTS / folder) if (p / MANIFEST).exists()), None)
+        path = _locate(Path(folder))
         if path is None:
             runs = [str(found.parent) for found in sorted(RESULTS.glob(f"*/{MANIFEST}"))]
             remedy = suggest(RESULTS / folder, runs) if runs else "`jsp run` makes one"
@@ -110,7 +110,7 @@ class Run:
     @property
     def argument(self) -> str:
         """The run as it is typed on a command line."""
-        return shlex.quote(str(self.folder))
+        return quoted(str(self.folder))
 
     @property
     def selectors(self) -> list[str]:
@@ -153,6 +153,13 @@ class Run:
         rows: pd.DataFrame = pq.ParquetFile(self.folder / f"{name}.parquet").read().to_pandas()
         usable = self.conditions.keys() & self.selectors & set(rows.columns)
         return select(rows, {key: self.conditions[key] for key in usable})
+
+
+def _locate(folder: Path) -> Path | None:
+    places = [folder, RESULTS / folder]
+    if folder.parent in (Path(), RESULTS) and folder.name:
+        places.append(default_folder(folder.name))
+    return next((place for place in places if (place / MANIFEST).exists()), None)
 
 
 def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:

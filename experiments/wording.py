@@ -2,6 +2,8 @@
 
 import math
 import re
+import shlex
+import sys
 from collections.abc import Iterable
 
 _CONTROL = re.compile(
@@ -16,6 +18,17 @@ def inert(text: str) -> str:
 
 def one_line(text: str) -> str:
     return inert(" ".join(text.split()))
+
+
+def quoted(argument: str) -> str:
+    """An argument as this system's shell wants it in a command that we suggest."""
+    if sys.platform != "win32":
+        return shlex.quote(argument)
+    if re.fullmatch(r"[\w.:=/\\+-]+", argument):
+        return argument
+    if re.search('[$`"]', argument):  # PowerShell would expand these between double quotes
+        return "'" + argument.replace("'", "''") + "'"
+    return f'"{argument}"'  # which cmd understands too
 
 
 def amount(value: float, digits: int = 4) -> str:

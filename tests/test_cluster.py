@@ -1,85 +1,142 @@
 """A real Dask scheduler and workers, on loopback."""
 
+import json
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 
 from jsp.experiments import JspError, run
 from jsp.experiments.running import cluster
-from tests.support import MANY_TASKS, finished_tasks, pump, wait_until
+from tests.support import JSP, finished_tasks, pump, wait_until
 
-OLDER = "from jsp.experiments.manifest import versions; versions()['jsp-experiments'] = '0.0.1'"
+CONFIG = pump(name="job", factors={"lead_time": list(range(20, 28))}, approaches=["best", "exact"])
+OTHER_VERSION = "from jsp.experiments.manifest import versions; versions()['{}'] = '0.0.1'"
+WITHOUT_JSP = "import sys; sys.modules['jsp'] = None"
+# Its worker does three tasks and then waits, so that a test can act in the middle of a run.
+STALLS = """
+import itertools, time
+from jsp.experiments.running import cluster
+
+def perform(task, original=cluster.perform, calls=itertools.count()):
+    if next(calls) >= 3:
+        time.sleep(600)
+    return original(task)
+
+cluster.perform = perform
+"""
+
+
+class Cluster:
+    """Each process has a folder of its own, so that it shares no files with the run."""
+
+    def __init__(self, folders):
+        self.folders, self.processes = folders, []
+        self.scheduler, folder = self._start("scheduler", "--port", "0", "--scheduler-file", "at")
+        wait_until(lambda: "Scheduler at" in (folder / "log").read_text() and _whole(folder / "at"))
+        self.address = json.loads((folder / "at").read_text())["address"]
+
+    def add_worker(self, preload="pass"):
+        script = self.folders.mktemp("preload") / "preload.py"
+        script.write_text(preload)
+        options = "--nthreads", "1", "--no-nanny", "--preload", str(script)
+        worker, folder = self._start("worker", self.address, *options)
+        wait_until(lambda: "Registered" in (folder / "log").read_text())
+        return worker
+
+    def start_run(self):
+        """`jsp run`, with its stderr in the file `errors`."""
+        Path("job.yaml").write_text(json.dumps(CONFIG))
+        with Path("errors").open("w") as errors:
+            command = [*JSP, "run", "job.yaml", "--scheduler", self.address]
+            self.processes.append(
+                subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+            )
+        return self.processes[-1]
+
+    def _start(self, *arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        folder = self.folders.mktemp("dask")
+        with (folder / "log").open("w") as log:
+            self.processes.append(subprocess.Popen(command, cwd=folder, stdout=log, stderr=log))
+        return self.processes[-1], folder
+
+
+def _whole(path):
+    return path.exists() and path.read_text().rstrip().endswith("}")
+
+
+def said():
+    return Path("errors").read_text("utf-8")
 
 
 @pytest.fixture
 def dask(tmp_path_factory):
-    """Starts a Dask process in a folder of its own, so that it shares no files with the run."""
-    processes = []
-
-    def start(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
-        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        folder = tmp_path_factory.mktemp("dask")
-        with (folder / "log").open("w") as log:
-            processes.append(subprocess.Popen(command, cwd=folder, stdout=log, stderr=log))
-        wait_until(
-            lambda: any(s in (folder / "log").read_text() for s in ("Scheduler at", "Registered"))
-        )
-        return processes[-1]
-
-    yield start
-    for process in processes:
+    started = Cluster(tmp_path_factory)
+    yield started
+    for process in started.processes:
         process.kill()
         process.wait()
 
 
-@pytest.fixture
-def address():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return f"tcp://127.0.0.1:{free.getsockname()[1]}"
+def test_a_run_waits_aloud_when_its_only_worker_dies_and_ends_with_the_same_files(dask):
+    victim, job = dask.add_worker(STALLS), dask.start_run()
+    wait_until(lambda: finished_tasks("results/job") == 3)
+    victim.kill()
+    wait_until(lambda: f"s; waiting for a worker to join {dask.address}" in said())
+    dask.add_worker()
+    assert job.wait(120) == 0
+    remote = json.loads(Path("results/job/manifest.json").read_text())
+    assert remote["files"] == run(CONFIG, jobs=1).manifest["files"]
 
 
-def start_cluster(dask, address, workers, *flags):
-    scheduler = dask("scheduler", "--port", address.rpartition(":")[2])
-    options = "--nthreads", "1", "--no-nanny", *flags
-    return scheduler, *(dask("worker", address, *options) for _ in range(workers))
+def test_a_killed_scheduler_is_one_error_and_the_work_is_kept(dask):
+    dask.add_worker(STALLS)
+    job = dask.start_run()
+    wait_until(lambda: finished_tasks("results/job") == 3)
+    dask.scheduler.kill()
+    assert job.wait(120) == 1
+    (error,) = [line for line in said().splitlines() if not line.startswith("job: ")]
+    assert error.startswith(f"error: the scheduler at {dask.address} is gone")
+    assert run("job.yaml", jobs=1).manifest["timings"]["tasks_resumed"] == 3
 
 
-def test_the_files_are_the_same_although_a_worker_is_killed(dask, address):
-    _, victim, _ = start_cluster(dask, address, 2)
-    config = MANY_TASKS["block-spares"]
+def test_a_frozen_scheduler_is_named_and_then_given_up(dask, monkeypatch, caplog):
+    monkeypatch.setattr(cluster, "SILENT_SECONDS", 6)
     with ThreadPoolExecutor() as pool:
-        remote = pool.submit(run, config, out="remote", scheduler=address)
-        wait_until(lambda: finished_tasks("remote") >= 3 or remote.done())
-        victim.kill()
-        assert not remote.done()
-        assert remote.result(120).manifest["files"] == run(config, jobs=1).manifest["files"]
-
-
-def test_a_lost_scheduler_is_an_error_and_the_work_is_kept(dask, address):
-    scheduler, _ = start_cluster(dask, address, 1)
-    config = MANY_TASKS["block-spares"]
-    with ThreadPoolExecutor() as pool:
-        remote = pool.submit(run, config, out="remote", scheduler=address)
-        wait_until(lambda: finished_tasks("remote") >= 3 or remote.done())
-        scheduler.kill()
-        with pytest.raises(JspError, match="the same command resumes"):
+        remote = pool.submit(run, pump(), scheduler=dask.address)
+        wait_until(lambda: "waiting for a worker to join" in caplog.text or remote.done())
+        psutil.Process(dask.scheduler.pid).suspend()
+        with pytest.raises(JspError, match="has not answered for 6 s"):
             remote.result(120)
-    assert run(config, out="remote", jobs=1).manifest["timings"]["tasks_resumed"] >= 3
+    assert f"waiting for the scheduler at {dask.address}, which does not answer" in caplog.text
 
 
-def test_a_worker_with_another_version_is_refused(dask, address):
-    Path("older.py").write_text(OLDER)
-    start_cluster(dask, address, 1, "--preload", str(Path("older.py").resolve()))
-    with pytest.raises(JspError, match=r"another version \(jsp-experiments 0\.0\.1 there"):
-        run(pump(), scheduler=address)
+def test_a_worker_that_joins_late_without_jsp_is_named(dask):
+    job = dask.start_run()
+    wait_until(lambda: "waiting for a worker to join" in said())
+    dask.add_worker(WITHOUT_JSP)
+    assert job.wait(120) == 1
+    assert said().splitlines()[-1].startswith("error: the worker tcp://127.0.0.1:")
+    assert "cannot load jsp" in said()
 
 
-def test_an_unreachable_scheduler(address, monkeypatch):
+@pytest.mark.parametrize("package", ["jsp-experiments", "statsmodels"])
+def test_a_worker_with_another_version_is_refused(dask, package):
+    dask.add_worker(OTHER_VERSION.format(package))
+    with pytest.raises(JspError, match=rf"another version \({package} 0\.0\.1 there"):
+        run(pump(), scheduler=dask.address)
+
+
+def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
-    with pytest.raises(JspError, match=f"no Dask scheduler answers at {address}"):
-        run(pump(), scheduler=address)
+    with socket.socket() as held:  # ours, and not listening
+        held.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        with pytest.raises(JspError, match=f"no Dask scheduler answers at {address}"):
+            run(pump(), scheduler=address)

@@ -27,6 +27,8 @@ def blocks(page, language):
 
 def follow(page):
     """Run a page's shell examples. Those that install are CI's to run."""
+    if os.name != "posix":
+        pytest.skip("the examples are for a Unix shell")
     script = "".join(block for block in blocks(page, "sh") if "pip install" not in block)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     env = os.environ | {"PATH": path}

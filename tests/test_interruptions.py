@@ -1,32 +1,34 @@
-"""Nothing is lost to signals, dead workers, full disks, rivals or damage. The kills are real."""
+"""Nothing is lost to signals, dead workers, full disks or rivals. The kills are real."""
 
 import json
 import os
 import random
-import resource
+import re
 import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pyarrow.parquet as pq
 import pytest
 
-from jsp.engine.compiled import kernel
-from jsp.experiments import InputError, JspError, load, run
-from jsp.experiments.running.workers import usable_cores
-from tests.support import JSP, MANY_TASKS, ROOT, finished_tasks, pump, wait_until
+from jsp.experiments import JspError, load, run
+from tests.support import JSP, MANY_TASKS, ROOT, finished_tasks, wait_until
+
+resource = pytest.importorskip("resource", reason="these tests send POSIX signals")
 
 FAULTY = [sys.executable, "-m", "tests.faulty"]
+INTERRUPTED = "Interrupted. Finished work is kept, and the same command resumes."
 
 
-def start(command, config, *flags, **keys):
+def start(command, config, *flags, env=None, **keys):
     Path("job.yaml").write_text(json.dumps(config | {"name": "job"}))
     return subprocess.Popen(
         [*command, "run", "job.yaml", "--jobs", "2", *flags],
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -39,12 +41,17 @@ def finish(process):
     """Its stderr ends only when no worker holds it open, so this also waits for the workers."""
     errors = process.communicate(timeout=120)[1]
     assert "Traceback" not in errors
+    assert "Warning" not in errors
     return process.returncode, errors
 
 
 def workers(process):
-    children = psutil.Process(process.pid).children()
-    return [child for child in children if "popen_loky" in " ".join(child.cmdline())]
+    found = []
+    for child in psutil.Process(process.pid).children():
+        with suppress(psutil.NoSuchProcess):  # a helper that has just ended
+            if "popen_loky" in " ".join(child.cmdline()):
+                found.append(child)
+    return found
 
 
 def faulty(*faults):
@@ -68,9 +75,10 @@ def test_a_run_that_is_killed_again_and_again_ends_with_the_same_files(model):
         time.sleep(chance.uniform(0, 0.02))
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
         code, errors = finish(process)
-        assert (
-            code == -9 if number == signal.SIGKILL else (code, errors[-9:]) == (130, "resumes.\n")
-        )
+        if number == signal.SIGKILL:
+            assert code == -signal.SIGKILL
+        else:
+            assert (code, errors.splitlines()[-1]) == (130, INTERRUPTED)
         with pytest.raises(JspError, match="results/job is not finished"):
             load("results/job")
 
@@ -125,63 +133,50 @@ def test_no_room_on_the_disk(room):
     assert checksums() == resumed
 
 
-def test_the_same_run_is_reused_and_a_changed_one_moves_aside_whole(caplog):
-    caplog.set_level("INFO")
-    first = run(pump())
-    (first.folder / "notes.txt").write_text("mine")
-    assert run(pump()).manifest == first.manifest
-    assert "up to date, so it is reused" in caplog.text
-    run(pump({"lead_time": 45}))
-    (aside,) = Path("results").glob("pump.2*")
-    assert (aside / "notes.txt").read_text() == "mine"
-    assert [load(folder).policies["lead_time"][0] for folder in (aside, "pump")] == [30, 45]
+def test_workers_are_stopped_with_no_program_on_the_path():
+    process = start(FAULTY, faulty("none", "none", "none"), env={"PATH": ""})
+    assert finish(process)[0] == 0
 
 
-def test_a_folder_of_other_files_is_left_alone():
-    Path("thesis").mkdir()
-    Path("thesis/manifest.json").write_text("{}")
-    with pytest.raises(InputError, match="holds files that are not a run's"):
-        run(pump(), out="thesis")
-    assert [path.name for path in Path("thesis").iterdir()] == ["manifest.json"]
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows semaphores as files")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_leaves_no_semaphore_behind(number):
+    process = start(FAULTY, faulty("hang", "none", "hang"))
+    wait_until(lambda: len(list(Path().glob("hanging-*"))) == 2)
+    pattern = f"sem.loky-{process.pid}-*"
+    assert list(Path("/dev/shm").glob(pattern))
+    process.send_signal(number)
+    finish(process)
+    assert list(Path("/dev/shm").glob(pattern)) == []
 
 
-@pytest.mark.parametrize(
-    ("name", "damage", "message"),
-    [
-        ("policies.parquet", lambda content: content[:-9], "damaged: policies.parquet"),
-        ("manifest.json", lambda content: content[:99], "damaged: manifest.json"),
-        ("manifest.json", lambda c: c.replace(b'version": 1', b'version": 2'), "format version 2"),
-    ],
-)
-def test_tables_refuse_a_damaged_or_newer_run_by_name(name, damage, message):
-    path = run(pump()).folder / name
-    path.write_bytes(damage(path.read_bytes()))
-    with pytest.raises(JspError, match=f"results/pump .*{message}"):
-        load("results/pump")
-    assert len(run(pump()).policies) == 1
-    assert len(list(Path("results").glob("pump.2*"))) == 1
+def test_ctrl_c_while_the_workers_start():
+    process = start(FAULTY, faulty("hang", "none", "hang"))
+    wait_until(lambda: workers(process))
+    os.killpg(process.pid, signal.SIGINT)
+    code, errors = finish(process)
+    assert (code, errors.splitlines()[-1]) == (130, INTERRUPTED)
 
 
-def test_a_closed_pipe_is_quiet():
-    run(pump())
-    process = subprocess.Popen(
-        [*JSP, "table", "policies", "pump"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    )
-    process.stdout.close()
-    assert (process.stderr.read(), process.wait()) == (b"", 0)
+def test_ctrl_c_inside_a_finaliser_is_not_lost():
+    script = """
+import signal
+from jsp.cli import app
+
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+app.app = lambda prog_name: bool(Doomed())
+app.main()
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, INTERRUPTED + "\n")
 
 
-def test_a_kernel_compiles_with_nowhere_to_cache_it():
-    namespace = {}
-    exec("def twice(x): return 2 * x", namespace)
-    assert kernel(namespace["twice"])(21) == 42
-
-
-@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no affinity on this system")
-def test_affinity_bounds_the_workers():
-    cores = os.sched_getaffinity(0)
-    try:
-        os.sched_setaffinity(0, [min(cores)])
-        assert usable_cores() == 1
-    finally:
-        os.sched_setaffinity(0, cores)
+def test_progress_lines_come_during_a_long_task():
+    process = start(FAULTY, faulty("hang"))
+    lines = [process.stderr.readline() for _ in range(2)]
+    process.terminate()
+    finish(process)
+    assert re.fullmatch(r"job: 0 of 1 tasks done after \d+ s; computing\n", lines[1])

@@ -1,30 +1,83 @@
 """Tasks on a Dask cluster. They and their rows travel through the scheduler, not a shared disk."""
 
+import asyncio
 import logging
+import pickle
+import time
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from queue import SimpleQueue
 from typing import Any
 
 from jsp.experiments.errors import InputError, JspError
 from jsp.experiments.manifest import versions
+from jsp.experiments.running.background import in_background, next_from
 from jsp.experiments.running.tasks import Task, TaskResult, perform
+from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 
 CONNECT_SECONDS = 10
+ANSWER_SECONDS = 2  # for a question to the scheduler, and between two of them
+SILENT_SECONDS = 60  # after which a scheduler is given up
 MOST_SUBMITTED = 2000
+_RESUMES = "Finished work is kept, and the same command resumes"
 
 
-def perform_on_cluster(tasks: Sequence[Task], address: str) -> Generator[TaskResult]:
-    """Yield each task's result as soon as it is ready. Dask moves a dead worker's tasks."""
+def perform_on_cluster(
+    tasks: Sequence[Task], address: str, report: Callable[[str], None]
+) -> Generator[TaskResult]:
+    """Yield each task's result as soon as it is ready. Dask moves a dead worker's tasks.
+
+    `report` is told what the run is waiting for.
+    """
+    report(f"waiting for the scheduler at {address}")
+    client = _connect(address)
+    from distributed import KilledWorker
+
+    watch = _Watch(client, address, report)
+    waiting = deque(tasks)
+    under_way: dict[Any, Task] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    try:
+        watch.look()
+        while waiting or under_way:
+            while waiting and len(under_way) < MOST_SUBMITTED:
+                parcel = pickle.dumps(_Parcel(waiting[0], versions()))
+                future = client.submit(pickle.loads, parcel, pure=False)
+                future.add_done_callback(finished.put)
+                under_way[future] = waiting.popleft()
+            watch.look_if_due()
+            future = next_from(finished, watch.look_if_due)
+            task = under_way.pop(future)
+            try:
+                result = in_background(future.result, meanwhile=watch.look_if_due)
+            except KilledWorker:
+                result = task.failed("its workers kept dying, perhaps for lack of memory")
+            yield result
+    except JspError:
+        raise
+    except (Exception, asyncio.CancelledError) as error:
+        watch.look()  # which raises a plainer error if a worker or the scheduler is at fault
+        raise JspError(
+            f"the cluster at {address} failed ({type(error).__name__}: {error}). {_RESUMES}"
+        ) from None
+    finally:
+        with suppress(Exception):
+            client.close(timeout=1)
+
+
+def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask; install jsp with its extra `cluster`") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we say what went wrong
+    for name in "distributed", "distributed.client", "tornado", "asyncio":
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # we say what went wrong
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         raise InputError(f"{address} is no address such as tcp://host:8786: {error}") from None
     except (OSError, TimeoutError):
@@ -33,46 +86,93 @@ def perform_on_cluster(tasks: Sequence[Task], address: str) -> Generator[TaskRes
             "the host and port"
         ) from None
 
-    waiting = deque(tasks)
-    under_way: dict[Any, Task] = {}
-    finished = distributed.as_completed(loop=client.loop)
-    try:
-        _check_workers(client)
-        while waiting or under_way:
-            while waiting and len(under_way) < MOST_SUBMITTED:
-                future = client.submit(_perform_if_alike, waiting[0], versions(), pure=False)
-                under_way[future] = waiting.popleft()
-                finished.add(future)
-            future = next(finished)
-            task = under_way.pop(future)
-            try:
-                yield future.result()
-            except distributed.KilledWorker:
-                yield task.failed("its workers kept dying, perhaps for lack of memory")
-    except JspError:
-        raise
-    except Exception as error:  # Dask has many ways to say that the connection is gone
-        raise JspError(
-            f"the cluster at {address} failed ({type(error).__name__}: {error}). Finished work is "
-            "kept, and the same command resumes"
-        ) from None
-    finally:
-        with suppress(Exception):
-            client.close(timeout=2)
+
+class _Watch:
+    """Asks the scheduler for its workers, checks the new ones, and says what holds a run up."""
+
+    def __init__(self, client: Any, address: str, report: Callable[[str], None]) -> None:
+        self._client, self._address, self._report = client, address, report
+        self._checked: set[str] = set()
+        self._asked = self._answered = time.monotonic()
+        self._hindrance = ""
+
+    def look_if_due(self) -> None:
+        if time.monotonic() - self._asked >= ANSWER_SECONDS:
+            self.look()
+
+    def look(self) -> None:
+        self._asked = time.monotonic()
+        gone = JspError(f"the scheduler at {self._address} is gone; start it again. {_RESUMES}")
+        if self._client.status != "running":
+            raise gone
+        try:
+            workers = set(self._client.nthreads(callback_timeout=ANSWER_SECONDS))
+        except TimeoutError:
+            self._bear_silence()
+            return
+        except (Exception, asyncio.CancelledError):  # Dask has many ways to say so
+            raise gone from None
+        self._answered = time.monotonic()
+        if not workers:
+            self._hindered(f"a worker to join {self._address}, which has none")
+            return
+        self._hindrance = ""
+        self._report(f"waiting for the tasks on {count(len(workers), 'worker')}")
+        self._check(workers - self._checked)
+
+    def _bear_silence(self) -> None:
+        if time.monotonic() - self._answered > SILENT_SECONDS:
+            raise JspError(
+                f"the scheduler at {self._address} has not answered for {SILENT_SECONDS} s; "
+                f"restart it. {_RESUMES}"
+            )
+        self._hindered(f"the scheduler at {self._address}, which does not answer")
+
+    def _hindered(self, awaited: str) -> None:
+        self._report(f"waiting for {awaited}")
+        if awaited != self._hindrance:
+            log.warning("waiting for %s.", awaited)
+        self._hindrance = awaited
+
+    def _check(self, workers: set[str]) -> None:
+        found = {}
+        if workers:
+            with suppress(OSError):  # a timeout too: they are asked again at the next look
+                found = self._client.run(
+                    versions,
+                    workers=list(workers),
+                    on_error="return",
+                    callback_timeout=2 * ANSWER_SECONDS,
+                )
+        for worker, theirs in found.items():
+            if isinstance(theirs, OSError):  # it has just left
+                continue
+            if isinstance(theirs, BaseException):
+                raise JspError(
+                    f"the worker {worker} cannot load jsp ({theirs}); install it there, or stop "
+                    f"that worker. {_RESUMES}"
+                )
+            _require_alike(f"the worker {worker}", theirs, versions())
+            self._checked.add(worker)
 
 
-def _check_workers(client: Any) -> None:
-    found = client.run(versions, on_error="return")
-    if not found:
-        log.info("The scheduler has no workers yet; waiting for them.")
-    for worker, theirs in found.items():
-        if isinstance(theirs, BaseException):
-            raise JspError(f"the worker {worker} cannot load jsp ({theirs}); install it there")
-        _require_alike(f"the worker {worker}", theirs, versions())
+@dataclass
+class _Parcel:
+    """A task that is performed by being unpickled.
+
+    Dask never tells the client of a task that a worker cannot unpack, as one without jsp cannot.
+    So what we submit is `pickle.loads` of plain bytes, whose failure is reported like any other.
+    """
+
+    task: Task
+    expected: dict[str, str]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _perform_if_alike, (self.task, self.expected)
 
 
 def _perform_if_alike(task: Task, expected: dict[str, str]) -> TaskResult:
-    """Workers may join at any time, so each task checks its own."""
+    """A worker may get a task before we have seen it join, so each task checks its own."""
     _require_alike("a worker", versions(), expected)
     return perform(task)
 

@@ -20,6 +20,9 @@ from jsp.experiments.running.tasks import TaskResult
 
 log = logging.getLogger(__name__)
 
+# What a file manager leaves in any folder that it has shown.
+_LITTER = {".DS_Store", ".localized", ".directory", "Thumbs.db", "desktop.ini"}
+
 
 class RunFolder:
     def __init__(self, path: Path) -> None:
@@ -50,6 +53,7 @@ class RunFolder:
     def holds_a_run(self) -> bool:
         """Whether there is an earlier run here. A folder with anything else in it is refused."""
         names = {entry.name for entry in self.path.iterdir()} if self.path.exists() else set()
+        names = {name for name in names if name not in _LITTER and not name.startswith("._")}
         if names <= {self.work.name}:
             return False
         ours = names & {self.work.name, "policies.parquet"}
@@ -70,7 +74,7 @@ class RunFolder:
     def write_manifest(self, manifest: Manifest) -> None:
         self.work.resolve().mkdir(parents=True, exist_ok=True)
         with atomic(self.path / MANIFEST, self.work) as draft:
-            draft.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n")
+            draft.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n", "utf-8")
 
     def keep(self, result: TaskResult) -> None:
         """Store a task's rows: an archive with one Arrow stream per frame, and checksums."""

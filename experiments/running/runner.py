@@ -2,16 +2,16 @@
 
 import logging
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
 from datetime import UTC, datetime
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.errors import InputError, JspError
+from jsp.experiments.files import explained
 from jsp.experiments.manifest import (
     FORMAT_VERSION,
     MANIFEST,
@@ -24,15 +24,14 @@ from jsp.experiments.results import Run
 from jsp.experiments.running.assembly import assemble
 from jsp.experiments.running.cluster import perform_on_cluster
 from jsp.experiments.running.folder import RunFolder
-from jsp.experiments.running.tasks import Failure, Task, TaskResult, split
+from jsp.experiments.running.tasks import Failure, split
 from jsp.experiments.running.workers import perform_locally, usable_cores
-from jsp.experiments.studies import RESULTS
+from jsp.experiments.studies import default_folder
 from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 
-Performer = Callable[[Sequence[Task]], Generator[TaskResult, None, None]]
-Progress = Callable[[int, int], None]  # tasks done, and tasks in all
+Progress = Callable[[int, int, str], None]  # tasks done, tasks in all, and what the run waits for
 
 
 def execute(
@@ -42,15 +41,12 @@ def execute(
     jobs: int | None = None,
     fresh: bool = False,
     scheduler: str | None = None,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = lambda done, total, activity: None,
 ) -> Run:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
     plan.announce()
-    perform: Performer = partial(perform_locally, jobs=jobs or usable_cores())
-    if scheduler:
-        perform = partial(perform_on_cluster, address=scheduler)
-    folder = RunFolder(RESULTS / plan.name if out is None else Path(out))
+    folder = RunFolder(default_folder(plan.name) if out is None else Path(out))
     try:
         with folder.locked():
             earlier = _same_run(plan, folder, fresh)
@@ -59,11 +55,11 @@ def execute(
                 (folder.path / MANIFEST).touch()  # it is the latest run again
                 folder.clear_work()
             else:
-                _compute(plan, folder, perform, progress)
+                _compute(plan, folder, jobs or usable_cores(), scheduler, progress)
             return Run.open(folder.path)
     except OSError as error:
         raise JspError(
-            f"cannot write to {folder.path}: {error.strerror or error}. Finished work is kept; "
+            f"cannot write to {folder.path}: {explained(error)}. Finished work is kept; "
             "once that is mended, the same command resumes"
         ) from None
 
@@ -90,7 +86,9 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
     return None
 
 
-def _compute(plan: Plan, folder: RunFolder, perform: Performer, progress: Progress) -> None:
+def _compute(
+    plan: Plan, folder: RunFolder, jobs: int, scheduler: str | None, progress: Progress
+) -> None:
     clock = time.perf_counter()
     manifest = _new_manifest(plan)
     folder.write_manifest(manifest)
@@ -101,13 +99,26 @@ def _compute(plan: Plan, folder: RunFolder, perform: Performer, progress: Progre
         log.info("Resuming %s: %d of %s done.", folder.path, kept, count(len(tasks), "task"))
 
     failures: list[Failure] = []
-    progress(kept, len(tasks))
-    with closing(perform(pending)) as results:
-        for done, result in enumerate(results, kept + 1):
+    done, activity = kept, ""
+
+    def report(current: str) -> None:
+        nonlocal activity
+        activity = current
+        progress(done, len(tasks), activity)
+
+    if scheduler:
+        results = perform_on_cluster(pending, scheduler, report)
+    else:
+        results = perform_locally(pending, jobs)
+    report("")
+    with closing(results):
+        for result in results:
             folder.keep(result)
             failures += result.failures
-            progress(done, len(tasks))
+            done += 1
+            report(activity)
 
+    report("writing the results")
     manifest["files"] = assemble(plan, folder, len(tasks))
     manifest["failures"] = [failure._asdict() for failure in sorted(failures)]
     manifest["status"] = "failed" if failures else "complete"

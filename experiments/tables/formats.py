@@ -1,5 +1,6 @@
 """Tables as files. In every format a user's text stays text: no formula or command comes alive."""
 
+import codecs
 import csv
 import io
 import json
@@ -41,6 +42,14 @@ _LATEX = {
 def render(table: Table, format_name: str) -> bytes:
     content = _RENDERERS[format_name](table)
     return content if isinstance(content, bytes) else content.encode()
+
+
+def render_file(table: Table, format_name: str) -> bytes:
+    """Excel reads a CSV file in the local code page, unless it starts with a byte-order mark."""
+    content = render(table, format_name)
+    if format_name == "csv" and not content.isascii():
+        return codecs.BOM_UTF8 + content
+    return content
 
 
 def _records(table: Table) -> Iterator[list[Any]]:

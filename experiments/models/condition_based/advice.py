@@ -2,7 +2,7 @@
 
 from jsp.experiments.findings import against_given_policies, outcome
 from jsp.experiments.results import Run
-from jsp.experiments.wording import count
+from jsp.experiments.wording import count, quoted
 
 
 def advise(run: Run) -> list[str]:
@@ -23,9 +23,8 @@ def advise(run: Run) -> list[str]:
         )
     levels = ",".join(str(chosen["failure_level"] // 2) for _ in range(chosen["components"]))
     instance = f" --where instance={chosen['instance']}" * (run.outline.instances > 1)
-    lookup = (
-        f"jsp table decisions {run.argument}{instance} --where levels={levels} --where on_hand=1"
-    )
+    state = f"--where {quoted(f'levels={levels}')} --where on_hand=1"
+    lookup = f"jsp table decisions {run.argument}{instance} {state}"
     paragraphs += [f"{stock} {outcome(run)}", "To look up the decision in a state:", lookup]
     return paragraphs + against_given_policies(run)
 
