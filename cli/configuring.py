@@ -9,9 +9,9 @@ import typer
 
 from jsp.cli import options
 from jsp.cli.output import emit, note, width
+from jsp.experiments.ground.studies import RESULTS, study_files
+from jsp.experiments.ground.wording import inert, quoted
 from jsp.experiments.registry import PACKAGES, find_model
-from jsp.experiments.studies import RESULTS, study_files
-from jsp.experiments.wording import inert, quoted
 
 
 def list_studies() -> None:
@@ -46,7 +46,7 @@ def list_studies() -> None:
 
 
 def _state(folder: Path) -> str:
-    from jsp.experiments.errors import JspError
+    from jsp.experiments.ground.errors import JspError
     from jsp.experiments.manifest import MANIFEST, read_manifest
 
     if not (folder / MANIFEST).exists():

@@ -8,8 +8,8 @@ import typer
 
 from jsp.cli import options
 from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph, write
-from jsp.experiments.errors import InputError
-from jsp.experiments.studies import RESULTS
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.studies import RESULTS
 
 
 class Family(StrEnum):

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from jsp.experiments.errors import InputError
-from jsp.experiments.studies import RESULTS, study_files
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.studies import RESULTS, study_files
 
 
 class TableFormat(StrEnum):

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from jsp.cli.options import TableFormat, format_of
-from jsp.experiments.errors import InputError
-from jsp.experiments.files import write_output
-from jsp.experiments.wording import inert
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.files import write_output
+from jsp.experiments.ground.wording import inert
 
 if TYPE_CHECKING:
     from jsp.experiments.tables.table import Table

@@ -11,9 +11,9 @@ import typer
 from jsp.cli import options
 from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph
 from jsp.cli.progress import progress
-from jsp.experiments.errors import InputError, suggest
-from jsp.experiments.studies import default_folder, study_files
-from jsp.experiments.wording import count, inert
+from jsp.experiments.ground.errors import InputError, suggest
+from jsp.experiments.ground.studies import default_folder, study_files
+from jsp.experiments.ground.wording import count, inert
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan

@@ -10,9 +10,9 @@ import typer
 from jsp.cli import options
 from jsp.cli.output import emit, emit_table, note
 from jsp.cli.progress import progress
-from jsp.experiments.errors import InputError, JspError, suggest
-from jsp.experiments.studies import RESULTS, study_files
-from jsp.experiments.wording import count
+from jsp.experiments.ground.errors import InputError, JspError, suggest
+from jsp.experiments.ground.studies import RESULTS, study_files
+from jsp.experiments.ground.wording import count
 
 if TYPE_CHECKING:
     from jsp.experiments.results import Run

@@ -7,8 +7,8 @@ import typer
 
 from jsp.cli import options
 from jsp.cli.output import emit_table, write
-from jsp.experiments.errors import InputError
-from jsp.experiments.studies import RESULTS
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.studies import RESULTS
 
 FileInRun = Annotated[
     Path | None,

@@ -15,7 +15,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from jsp.experiments.errors import InputError, JspError
+from jsp.experiments.ground.errors import InputError, JspError
 
 # The command line imports this package for `--help`, so the heavy imports wait for a call.
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.errors import JspError
+from jsp.experiments.ground.errors import JspError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

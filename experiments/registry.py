@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.ground.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from jsp.experiments.model import Model

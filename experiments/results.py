@@ -13,14 +13,14 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from jsp.engine.arrays import Flags
-from jsp.experiments.errors import InputError, JspError, suggest
-from jsp.experiments.files import sha256
+from jsp.experiments.ground.errors import InputError, JspError, suggest
+from jsp.experiments.ground.files import sha256
+from jsp.experiments.ground.studies import RESULTS, default_folder
+from jsp.experiments.ground.wording import quoted
 from jsp.experiments.manifest import MANIFEST, Manifest, read_manifest
 from jsp.experiments.model import Model, Outline
 from jsp.experiments.ranking import leaders
 from jsp.experiments.registry import find_model
-from jsp.experiments.studies import RESULTS, default_folder
-from jsp.experiments.wording import quoted
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan

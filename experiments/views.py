@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Generic
 
-from jsp.experiments.errors import InputError, JspError, suggest
+from jsp.experiments.ground.errors import InputError, JspError, suggest
+from jsp.experiments.ground.studies import RESULTS, study_files
+from jsp.experiments.ground.wording import count
 from jsp.experiments.manifest import MANIFEST, read_manifest
 from jsp.experiments.model import Model, Outline, Product, View
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.results import Run
-from jsp.experiments.studies import RESULTS, study_files
-from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 

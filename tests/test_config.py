@@ -8,8 +8,8 @@ from jsp.experiments import InputError
 from jsp.experiments.config.schema import json_schema
 from jsp.experiments.config.sources import read_plan, write_starter
 from jsp.experiments.config.yaml_file import read_yaml
+from jsp.experiments.ground.studies import study_files
 from jsp.experiments.registry import PACKAGES
-from jsp.experiments.studies import study_files
 from tests.support import pump
 
 CONFIG = """\

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from jsp.experiments import machine
+from jsp.experiments.ground import machine
 from jsp.experiments.running.workers import usable_cores, wait_for_exit
 
 GB = 10**9

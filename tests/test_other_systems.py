@@ -11,8 +11,8 @@ import pytest
 
 from jsp.cli import output
 from jsp.experiments import JspError, run
-from jsp.experiments.files import write_output
-from jsp.experiments.wording import quoted
+from jsp.experiments.ground.files import write_output
+from jsp.experiments.ground.wording import quoted
 from tests.support import JSP, jsp, pump
 
 PARTS = pump(cases=[{"name": "Ölpumpe"}, {"name": "軸受"}], approaches=["A1", "exact"])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from jsp.experiments import InputError
-from jsp.experiments.config import limits
+from jsp.experiments.ground import limits
 from jsp.experiments.sheets.sheet import read_sheet
 
 CLEAN = "name,lead_time,unit_cost\nseal é,1.5,1200.25\nvalve,20,3\n"

@@ -9,7 +9,7 @@ import pytest
 from rich.cells import cell_len
 
 from jsp.experiments import InputError, run
-from jsp.experiments.studies import study_files
+from jsp.experiments.ground.studies import study_files
 from jsp.experiments.tables.catalogue import TABLES, build_table
 from jsp.experiments.tables.formats import render
 from jsp.experiments.tables.table import Table

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.studies import shipped_folder
 from jsp.experiments.model import Keys, Model
-from jsp.experiments.studies import shipped_folder
 
 if TYPE_CHECKING:
     from jsp.experiments.sheets.sheet import Sheet

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from jsp.experiments.config import limits
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import SETTINGS
+from jsp.experiments.ground import limits
 from jsp.experiments.model import Keys
 
 

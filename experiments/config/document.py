@@ -6,10 +6,10 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.config import limits
-from jsp.experiments.errors import InputError, problem_list
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError, problem_list
+from jsp.experiments.ground.wording import natural_order
 from jsp.experiments.model import Keys, Problem
-from jsp.experiments.wording import natural_order
 
 
 @dataclass

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from jsp.experiments.config import limits
+from jsp.experiments.ground import limits
 
 
 class Section(BaseModel):

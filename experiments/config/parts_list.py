@@ -4,14 +4,14 @@ import math
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from jsp.experiments.config import limits
 from jsp.experiments.config.attachments import Attachment, Reader
 from jsp.experiments.config.distributions import Stated
 from jsp.experiments.config.yaml_file import parse_value
-from jsp.experiments.errors import InputError, nearest
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError, nearest
+from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.model import Keys, Model
 from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
-from jsp.experiments.wording import count, listing
 
 NAME = ("name", "case")
 TOTALS = ("total", "totals", "subtotal", "grand_total", "sum", "average")

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from jsp.experiments.config import limits
 from jsp.experiments.config.attachments import attach_parameters
 from jsp.experiments.config.design import DesignPoint, expand
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.config.validation import validate
-from jsp.experiments.errors import MOST_PROBLEMS, InputError
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import MOST_PROBLEMS, InputError
 from jsp.experiments.model import Instance, Keys, Model, Outline, Problem
 from jsp.experiments.registry import find_model
 

@@ -9,7 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.config import limits
 from jsp.experiments.config.attachments import attach
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document, plain
@@ -17,10 +16,11 @@ from jsp.experiments.config.parts_list import read_parts
 from jsp.experiments.config.plan import Plan, make_plan
 from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME
 from jsp.experiments.config.yaml_file import read_yaml
-from jsp.experiments.errors import InputError, suggest
-from jsp.experiments.files import write_output
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError, suggest
+from jsp.experiments.ground.files import write_output
+from jsp.experiments.ground.studies import shipped_folder, study_files
 from jsp.experiments.registry import PACKAGES, find_model
-from jsp.experiments.studies import shipped_folder, study_files
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from jsp.experiments.errors import nearest, suggest
+from jsp.experiments.ground.errors import nearest, suggest
 from jsp.experiments.model import Keys, Problem
 
 Checked = TypeVar("Checked", bound=BaseModel)

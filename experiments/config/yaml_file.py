@@ -13,10 +13,10 @@ from ruamel.yaml import YAML, MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.composer import MaxDepthExceededError
 from ruamel.yaml.error import YAMLError
 
-from jsp.experiments.config import limits
 from jsp.experiments.config.document import Document
-from jsp.experiments.errors import InputError
-from jsp.experiments.files import decode, read_bytes
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.files import decode, read_bytes
 from jsp.experiments.model import Keys
 
 _CORE = "tag:yaml.org,2002:"

@@ -9,12 +9,12 @@ import numpy as np
 
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.config.yaml_file import read_yaml
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.studies import shipped_folder, study_files
+from jsp.experiments.ground.wording import listing, natural_order
 from jsp.experiments.results import Run, matching
 from jsp.experiments.sheets.sheet import read_sheet
-from jsp.experiments.studies import shipped_folder, study_files
 from jsp.experiments.tables.table import PUBLISHED, Table
-from jsp.experiments.wording import listing, natural_order
 
 
 class Note(NamedTuple):

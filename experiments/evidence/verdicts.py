@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from jsp.experiments.errors import JspError
 from jsp.experiments.evidence.published import Figure, figures_of
+from jsp.experiments.ground.errors import JspError
 from jsp.experiments.results import Run
 from jsp.experiments.tables.catalogue import build_table
 from jsp.experiments.tables.table import Table

@@ -14,12 +14,12 @@ from jsp.engine.survival import Fit, Records
 from jsp.experiments.config.distributions import Lifetime
 from jsp.experiments.config.fields import Section
 from jsp.experiments.config.validation import validate
-from jsp.experiments.errors import InputError
 from jsp.experiments.fitting.records import FitOptions, read_records
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.plots import canvas
 from jsp.experiments.sheets.sheet import Sheet
 from jsp.experiments.tables.table import Table
-from jsp.experiments.wording import count, listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,9 +7,9 @@ from typing import Any
 
 from jsp.experiments.config.attachments import Attachment, Reader
 from jsp.experiments.config.validation import validate
-from jsp.experiments.errors import InputError
 from jsp.experiments.fitting.analysis import Analysis
 from jsp.experiments.fitting.records import FitOptions
+from jsp.experiments.ground.errors import InputError
 
 
 def reader_for(stated: dict[str, Any]) -> Reader:

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from jsp.engine.survival import Records
-from jsp.experiments.config import limits
 from jsp.experiments.config.fields import Section
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.sheets.numerals import readings
 from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
-from jsp.experiments.wording import count, listing
 
 _USUAL = {
     "age": "age ages time times duration lifetime lifetimes life ttf time_to_failure failure_time "

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from jsp.experiments.errors import InputError, suggest
+from jsp.experiments.ground.errors import InputError, suggest
+from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
 from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
@@ -16,7 +17,6 @@ from jsp.experiments.tables.catalogue import compares, compares_swept, has_sweep
 from jsp.experiments.tables.comparisons import reference_name
 from jsp.experiments.tables.levels import by_level, of_instance
 from jsp.experiments.views import Catalogue
-from jsp.experiments.wording import spaced
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from jsp.experiments.config.plan import Plan
-from jsp.experiments.files import atomic, sha256
+from jsp.experiments.ground.files import atomic, sha256
 from jsp.experiments.ranking import BENCHMARK, leaders, loss_pct
 from jsp.experiments.running.folder import RunFolder
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Any
 
-from jsp.experiments.errors import InputError, JspError
+from jsp.experiments.ground.errors import InputError, JspError
+from jsp.experiments.ground.wording import count
 from jsp.experiments.manifest import versions
 from jsp.experiments.running.background import in_background, next_from
 from jsp.experiments.running.tasks import Task, TaskResult, perform
-from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 

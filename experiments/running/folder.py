@@ -12,8 +12,8 @@ from pathlib import Path
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from jsp.experiments.errors import InputError, JspError
-from jsp.experiments.files import atomic
+from jsp.experiments.ground.errors import InputError, JspError
+from jsp.experiments.ground.files import atomic
 from jsp.experiments.manifest import MANIFEST, Manifest
 from jsp.experiments.running.recorder import Block
 from jsp.experiments.running.tasks import TaskResult

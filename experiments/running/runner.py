@@ -10,8 +10,10 @@ from os import PathLike
 from pathlib import Path
 
 from jsp.experiments.config.plan import Plan
-from jsp.experiments.errors import InputError, JspError
-from jsp.experiments.files import explained
+from jsp.experiments.ground.errors import InputError, JspError
+from jsp.experiments.ground.files import explained
+from jsp.experiments.ground.studies import default_folder
+from jsp.experiments.ground.wording import count
 from jsp.experiments.manifest import (
     FORMAT_VERSION,
     MANIFEST,
@@ -26,8 +28,6 @@ from jsp.experiments.running.cluster import perform_on_cluster
 from jsp.experiments.running.folder import RunFolder
 from jsp.experiments.running.tasks import Failure, split
 from jsp.experiments.running.workers import perform_locally, usable_cores
-from jsp.experiments.studies import default_folder
-from jsp.experiments.wording import count
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jsp.experiments.config import limits
-from jsp.experiments.errors import InputError
-from jsp.experiments.files import FALLBACK, decode
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.files import FALLBACK, decode
 
 Cell = str | float  # "" where it is empty
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}

@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from jsp.experiments.config import limits
-from jsp.experiments.errors import InputError, problem_list, suggest
-from jsp.experiments.files import read_bytes
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError, problem_list, suggest
+from jsp.experiments.ground.files import read_bytes
+from jsp.experiments.ground.wording import count
 from jsp.experiments.sheets.grids import UNCALCULATED, Cell, Grid, Row, grids
 from jsp.experiments.sheets.numerals import proven_marks, readings
-from jsp.experiments.wording import count
 
 HEADER_WITHIN = 50  # rows
 _ABSENT = {"", "na", "n/a", "null", "-"}

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from jsp.engine.surfaces.polynomial import Polynomial, second_order_terms, term_name
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
 from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
 from jsp.experiments.tables.levels import of_instance
-from jsp.experiments.wording import spaced
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

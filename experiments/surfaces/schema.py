@@ -10,7 +10,7 @@ from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import FEWEST_FACTORS, Design
 from jsp.engine.surfaces.polynomial import second_order_terms, term_name
 from jsp.experiments.config.fields import NUMERIC, Fraction, NonNegative, Section
-from jsp.experiments.errors import suggest
+from jsp.experiments.ground.errors import suggest
 from jsp.experiments.model import Problem
 
 DIRECT = "-direct"  # the suffix of the approach that stands beside a surface

@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.wording import inert, one_line, spaced
 from jsp.experiments.tables.table import Table
 from jsp.experiments.tables.terminal import layout
-from jsp.experiments.wording import inert, one_line, spaced
 
 _XLSX_ROWS = 1_048_576
 _LATEX = {

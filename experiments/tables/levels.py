@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from jsp.experiments.ground.wording import spaced
 from jsp.experiments.results import Run
-from jsp.experiments.wording import spaced
 
 
 def by_level(run: Run, rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:

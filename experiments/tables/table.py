@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jsp.engine.arrays import Floats
-from jsp.experiments.wording import amount, one_line
+from jsp.experiments.ground.wording import amount, one_line
 
 PUBLISHED = "_published"
 

@@ -13,8 +13,8 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
+from jsp.experiments.ground.wording import one_line
 from jsp.experiments.tables.table import Table
-from jsp.experiments.wording import one_line
 
 GAP = "  "
 WIDEST_TEXT = 40

@@ -3,8 +3,8 @@
 import math
 
 from jsp.experiments.findings import against_given_policies, outcome
+from jsp.experiments.ground.wording import amount, count
 from jsp.experiments.results import Run
-from jsp.experiments.wording import amount, count
 
 _BLOCK_ORDERS = {
     "average-skip": "the average number that past blocks have skipped",

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jsp.engine.condition_based.system import System
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
 
 
 def parse_levels(given: object, system: System) -> list[int]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
 from jsp.experiments.models.condition_based.lookup import decisions_at
 from jsp.experiments.plots import canvas
@@ -16,7 +17,6 @@ from jsp.experiments.plots.catalogue import along_sweeps, cost_split
 from jsp.experiments.results import Run
 from jsp.experiments.tables.catalogue import has_sweeps
 from jsp.experiments.tables.levels import of_instance
-from jsp.experiments.wording import spaced
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

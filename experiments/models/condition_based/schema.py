@@ -18,7 +18,7 @@ from jsp.experiments.config.fields import (
     Replications,
     Section,
 )
-from jsp.experiments.machine import task_memory
+from jsp.experiments.ground.machine import task_memory
 from jsp.experiments.model import Problem
 
 Approach = Literal["optimal", "min-max", "single-component"]

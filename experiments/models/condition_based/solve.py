@@ -16,7 +16,7 @@ from jsp.engine.condition_based.states import Conditions
 from jsp.engine.condition_based.system import Ordering
 from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
-from jsp.experiments.machine import task_memory
+from jsp.experiments.ground.machine import task_memory
 from jsp.experiments.models.condition_based.schema import ConditionBased
 from jsp.experiments.running.recorder import Recorder
 

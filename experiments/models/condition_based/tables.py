@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import View
 from jsp.experiments.models.condition_based.lookup import decisions_at, parse_levels
 from jsp.experiments.results import Run

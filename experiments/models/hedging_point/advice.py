@@ -3,8 +3,8 @@
 import math
 
 from jsp.experiments.findings import against_given_policies, outcome
+from jsp.experiments.ground.wording import amount
 from jsp.experiments.results import Run
-from jsp.experiments.wording import amount
 
 
 def advise(run: Run) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from jsp.engine.hedging_point.cell import Policy
 from jsp.engine.streams import Streams
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import View
 from jsp.experiments.models.hedging_point.schema import RULES
 from jsp.experiments.plots import canvas

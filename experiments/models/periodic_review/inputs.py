@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from jsp.experiments.config.attachments import Attachment, Reader
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Keys
 from jsp.experiments.sheets.sheet import Sheet, read_sheet
 

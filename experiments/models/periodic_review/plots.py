@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jsp.experiments.errors import InputError
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import View
 from jsp.experiments.plots import canvas
 from jsp.experiments.plots.catalogue import cost_split, with_intervals

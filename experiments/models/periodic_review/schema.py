@@ -20,8 +20,8 @@ from jsp.experiments.config.fields import (
     Replications,
     Section,
 )
-from jsp.experiments.errors import suggest
-from jsp.experiments.machine import task_memory
+from jsp.experiments.ground.errors import suggest
+from jsp.experiments.ground.machine import task_memory
 from jsp.experiments.model import Problem
 
 Approach = Literal[

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jsp.experiments.errors import InputError, JspError, nearest
+from jsp.experiments.ground.errors import InputError, JspError, nearest
 
 FALLBACK = "windows-1252"
 _MARKS = {
