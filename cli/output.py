@@ -19,7 +19,7 @@ from jsp.experiments.ground.files import write_output
 from jsp.experiments.ground.wording import inert
 
 if TYPE_CHECKING:
-    from jsp.experiments.tables.table import Table
+    from jsp.experiments.model import Table
 
 
 def prepare_streams() -> None:

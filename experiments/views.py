@@ -9,7 +9,8 @@ from jsp.experiments.ground.errors import InputError, JspError, suggest
 from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import count
 from jsp.experiments.manifest import MANIFEST, read_manifest
-from jsp.experiments.model import Model, Outline, Product, View
+from jsp.experiments.model import Model, Outline, View
+from jsp.experiments.model.contract import Product
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.results import Run
 

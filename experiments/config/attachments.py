@@ -1,31 +1,15 @@
 """Files that a config names. Their data goes into the config, so that a run needs them no more."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.studies import shipped_folder
-from jsp.experiments.model import Keys, Model
-
-if TYPE_CHECKING:
-    from jsp.experiments.sheets.sheet import Sheet
-
-
-class Attachment(NamedTuple):
-    value: Any
-    sheet: Sheet
-    places: Mapping[Keys, str] = {}  # of the value's parts in the file
-    details: Mapping[str, Any] = {}  # for the manifest
-    remarks: tuple[str, ...] = ()
-
-
-Reader = Callable[[Path], Attachment]
+from jsp.experiments.model import Keys, Model, Reader
 
 
 def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
@@ -34,17 +18,16 @@ def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
     path = (Path() if is_typed else document.folder) / name
     try:
         attachment = read(path)
-        attachment.sheet.raise_problems()
     except InputError as error:
         document.complain(keys, str(error).replace("\n", "\n  "))
         return False
     document.data = assign(document.data, keys, attachment.value)
     document.places |= {(*keys, *inner): place for inner, place in attachment.places.items()}
-    source = {"file": name, "sha256": attachment.sheet.sha256, **attachment.details}
+    source = {"file": name, "sha256": attachment.sha256, **attachment.details}
     if source not in document.inputs:
         document.inputs.append(source)
         if not path.is_relative_to(shipped_folder()):
-            document.remarks += [attachment.sheet.description, *attachment.remarks]
+            document.remarks += attachment.remarks
     return True
 
 

@@ -4,13 +4,11 @@ import math
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from jsp.experiments.config.attachments import Attachment, Reader
-from jsp.experiments.config.distributions import Stated
 from jsp.experiments.config.yaml_file import parse_value
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, nearest
 from jsp.experiments.ground.wording import count, listing
-from jsp.experiments.model import Keys, Model
+from jsp.experiments.model import Attachment, Keys, Model, Reader, Stated
 from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
 
 NAME = ("name", "case")
@@ -48,7 +46,7 @@ def read_parts(path: Path, model: Model, shared: dict[str, Any]) -> Attachment:
     remark += f" Labels: {listing(sheet.headings[column] for column in labels)}." * bool(labels)
     remark += f" The config's own values hold in {count(empty, 'empty cell')}." * bool(empty)
     places: dict[Keys, str] = {(index,): sheet.place(row) for index, row in enumerate(sheet.rows)}
-    return Attachment(cases, sheet, places, remarks=(remark,))
+    return sheet.attachment(cases, places, remark)
 
 
 def _parameter_keys(model: Model) -> tuple[dict[str, str], set[str]]:

@@ -10,10 +10,10 @@ from jsp.experiments.config.attachments import attach_parameters
 from jsp.experiments.config.design import DesignPoint, expand
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS, Config
-from jsp.experiments.config.validation import validate
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import MOST_PROBLEMS, InputError
 from jsp.experiments.model import Instance, Keys, Model, Outline, Problem
+from jsp.experiments.model.validation import validate
 from jsp.experiments.registry import find_model
 
 log = logging.getLogger(__name__)

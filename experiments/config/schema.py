@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
-from jsp.experiments.config.fields import OR_A_FILE, Label, Section
+from jsp.experiments.model import OR_A_FILE, Label, Section
 from jsp.experiments.registry import PACKAGES, find_model
 
 # The sections of an instance, besides its parameters, that a case may set.

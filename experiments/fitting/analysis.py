@@ -11,15 +11,13 @@ import pandas as pd
 
 from jsp.engine import survival
 from jsp.engine.survival import Fit, Records
-from jsp.experiments.config.distributions import Lifetime
-from jsp.experiments.config.fields import Section
-from jsp.experiments.config.validation import validate
 from jsp.experiments.fitting.records import FitOptions, read_records
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
+from jsp.experiments.model import Lifetime, Section, Table
+from jsp.experiments.model.validation import validate
 from jsp.experiments.plots import canvas
 from jsp.experiments.sheets.sheet import Sheet
-from jsp.experiments.tables.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,11 +5,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.config.attachments import Attachment, Reader
-from jsp.experiments.config.validation import validate
 from jsp.experiments.fitting.analysis import Analysis
 from jsp.experiments.fitting.records import FitOptions
 from jsp.experiments.ground.errors import InputError
+from jsp.experiments.model import Attachment, Reader
+from jsp.experiments.model.validation import validate
 
 
 def reader_for(stated: dict[str, Any]) -> Reader:
@@ -23,9 +23,8 @@ def reader_for(stated: dict[str, Any]) -> Reader:
         except InputError as error:
             raise InputError(re.sub(r" --([a-z-]+)", _as_key, str(error))) from None
         remarks = analysis.reading, f"Fitted {analysis.line}", *analysis.cautions()
-        return Attachment(
-            analysis.lifetime, analysis.sheet, {}, {"fit": analysis.lifetime}, remarks
-        )
+        attachment = analysis.sheet.attachment(analysis.lifetime, {}, *remarks)
+        return attachment._replace(details={"fit": analysis.lifetime})
 
     return read
 

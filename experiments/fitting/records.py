@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from jsp.engine.survival import Records
-from jsp.experiments.config.fields import Section
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
+from jsp.experiments.model import Section
 from jsp.experiments.sheets.numerals import readings
 from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
 

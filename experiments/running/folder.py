@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.files import atomic
 from jsp.experiments.manifest import MANIFEST, Manifest
-from jsp.experiments.running.recorder import Block
+from jsp.experiments.model.recorder import Block
 from jsp.experiments.running.tasks import TaskResult
 
 log = logging.getLogger(__name__)

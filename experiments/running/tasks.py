@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from jsp.engine import UnsolvableError
 from jsp.experiments.config.plan import Plan
-from jsp.experiments.model import Instance, Model
-from jsp.experiments.running.recorder import Block, Recorder
+from jsp.experiments.model import Instance, Model, Recorder
+from jsp.experiments.model.recorder import Block
 
 # A larger task would share more work, but lose more of it to an interruption.
 MOST_INSTANCES = 250
@@ -75,7 +75,7 @@ def _by_approach(instance: Instance) -> Iterator[Instance]:
 def perform(task: Task) -> TaskResult:
     """Solve a task. If that fails, halve it until the instances at fault stand alone."""
     solve = task.model.solver()
-    recorder = Recorder(task.model)
+    recorder = Recorder(task.model.objective, task.model.policy_columns)
     try:
         # One thread per worker: no oversubscription, and the same sums with any number of jobs.
         with threadpool_limits(1):

@@ -4,14 +4,16 @@ import hashlib
 import itertools
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, problem_list, suggest
 from jsp.experiments.ground.files import read_bytes
 from jsp.experiments.ground.wording import count
+from jsp.experiments.model import Attachment, Keys
 from jsp.experiments.sheets.grids import UNCALCULATED, Cell, Grid, Row, grids
 from jsp.experiments.sheets.numerals import proven_marks, readings
 
@@ -133,6 +135,11 @@ class Sheet:
     def raise_problems(self) -> None:
         if self.problems:
             raise problem_list(str(self.path), self.problems)
+
+    def attachment(self, value: Any, places: Mapping[Keys, str], *remarks: str) -> Attachment:
+        """What was read from this table, for a config. Any problem with it is raised first."""
+        self.raise_problems()
+        return Attachment(value, self.sha256, (self.description, *remarks), places)
 
 
 def _fault(cell: Cell, options: dict[str, float], marks: set[str]) -> str:

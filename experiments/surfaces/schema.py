@@ -9,9 +9,8 @@ from pydantic import Field
 from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import FEWEST_FACTORS, Design
 from jsp.engine.surfaces.polynomial import second_order_terms, term_name
-from jsp.experiments.config.fields import NUMERIC, Fraction, NonNegative, Section
 from jsp.experiments.ground.errors import suggest
-from jsp.experiments.model import Problem
+from jsp.experiments.model import NUMERIC, Fraction, NonNegative, Problem, Section
 
 DIRECT = "-direct"  # the suffix of the approach that stands beside a surface
 MOST_CELLS = 20_000_000  # of a regression's matrix

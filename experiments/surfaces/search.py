@@ -9,7 +9,7 @@ from jsp.engine.arrays import Floats
 from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import Region, spread
 from jsp.engine.surfaces.exploration import Surface, explore
-from jsp.experiments.running.recorder import Recorder
+from jsp.experiments.model import Recorder
 from jsp.experiments.surfaces.schema import SurfaceSearch
 
 

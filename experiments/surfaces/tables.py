@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from jsp.experiments.model import View
+from jsp.experiments.model import Table, View
 from jsp.experiments.ranking import loss_pct
 from jsp.experiments.results import Run
 from jsp.experiments.surfaces.schema import DIRECT
 from jsp.experiments.tables.catalogue import policy_table, stored_table
 from jsp.experiments.tables.comparisons import rows_of
-from jsp.experiments.tables.table import Table
 
 
 def _optima(run: Run, approaches: Sequence[str], baselines: Sequence[str]) -> Table:

@@ -7,11 +7,10 @@ import pandas as pd
 
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.model import Model, Outline, View
+from jsp.experiments.model import Model, Outline, Table, View
 from jsp.experiments.results import Run, select
 from jsp.experiments.tables import comparisons
 from jsp.experiments.tables.levels import described, describing_columns, row_keys
-from jsp.experiments.tables.table import Table
 from jsp.experiments.views import Catalogue
 
 

@@ -14,7 +14,7 @@ from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from jsp.experiments.ground.wording import one_line
-from jsp.experiments.tables.table import Table
+from jsp.experiments.model import Table
 
 GAP = "  "
 WIDEST_TEXT = 40

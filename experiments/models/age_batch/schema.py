@@ -8,17 +8,18 @@ from pydantic import Field
 
 from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, Prices, System, least_order_quantity
 from jsp.experiments import model
-from jsp.experiments.config.distributions import Lifetime, law
-from jsp.experiments.config.fields import (
+from jsp.experiments.model import (
     NUMERIC,
     Count,
+    Lifetime,
     NonNegative,
     Positive,
     PositiveOrNever,
+    Problem,
     Replications,
     Section,
+    law,
 )
-from jsp.experiments.model import Problem
 
 Approach = Literal["best", "A1", "A2", "A2-printed", "S1", "S2", "S3", "S4", "S5", "exact"]
 

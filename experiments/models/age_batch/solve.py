@@ -12,9 +12,9 @@ from jsp.engine.age_batch.optimum import ExactSolver
 from jsp.engine.age_batch.simulation import Simulator
 from jsp.engine.arrays import Floats
 from jsp.engine.streams import Streams
+from jsp.experiments.model import Recorder
 from jsp.experiments.models.age_batch.schema import AgeBatch
 from jsp.experiments.ranking import loss_pct
-from jsp.experiments.running.recorder import Recorder
 
 APPROXIMATIONS: dict[str, renewal.Rule] = {
     "A1": renewal.first_approximation,

@@ -8,17 +8,18 @@ from pydantic import Field, model_validator
 
 from jsp.engine.block_spares.fleet import RULE_SETS, Fleet, Ordering, Prices, factors
 from jsp.experiments import model
-from jsp.experiments.config.distributions import Lifetime, law
-from jsp.experiments.config.fields import (
+from jsp.experiments.model import (
     NUMERIC,
     Count,
     Fraction,
+    Lifetime,
     Natural,
     NonNegative,
     PositiveOrNever,
+    Problem,
     Replications,
+    law,
 )
-from jsp.experiments.model import Problem
 from jsp.experiments.surfaces.schema import DIRECT, SurfaceSearch
 
 Approach = Literal[

@@ -12,9 +12,9 @@ from jsp.engine.block_spares.search import PILOT_UNITS, best_policy, policy_at
 from jsp.engine.block_spares.simulation import Simulator
 from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
+from jsp.experiments.model import Recorder
 from jsp.experiments.models.block_spares.schema import BlockSpares
 from jsp.experiments.ranking import BENCHMARK
-from jsp.experiments.running.recorder import Recorder
 from jsp.experiments.surfaces.schema import DIRECT
 
 CURVE_RUNS = 5

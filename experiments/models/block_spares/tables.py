@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from jsp.experiments.model import View
+from jsp.experiments.model import Table, View
 from jsp.experiments.models.block_spares.schema import ORDERINGS
 from jsp.experiments.results import Run
 from jsp.experiments.surfaces.tables import surface_tables
 from jsp.experiments.tables.catalogue import policy_table, stored_table
-from jsp.experiments.tables.table import Table
 
 
 def _variances(run: Run) -> Table:

@@ -9,17 +9,17 @@ from pydantic import Field, model_validator
 
 from jsp.engine.condition_based.system import System
 from jsp.experiments import model
-from jsp.experiments.config.fields import (
+from jsp.experiments.ground.machine import task_memory
+from jsp.experiments.model import (
     NUMERIC,
     Count,
     Natural,
     NonNegative,
     OneOrMore,
+    Problem,
     Replications,
     Section,
 )
-from jsp.experiments.ground.machine import task_memory
-from jsp.experiments.model import Problem
 
 Approach = Literal["optimal", "min-max", "single-component"]
 Position = Annotated[int, Field(ge=1, le=1000), NUMERIC]

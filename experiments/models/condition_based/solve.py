@@ -17,8 +17,8 @@ from jsp.engine.condition_based.system import Ordering
 from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.machine import task_memory
+from jsp.experiments.model import Recorder
 from jsp.experiments.models.condition_based.schema import ConditionBased
-from jsp.experiments.running.recorder import Recorder
 
 # A solution, and the components that it governs. Together an approach's parts cover them all.
 Part = tuple[Found, Sequence[int]]

@@ -8,9 +8,16 @@ from pydantic import model_validator
 from jsp.engine.factors import Factor
 from jsp.engine.hedging_point.cell import Cell, Prices, Rule
 from jsp.experiments import model
-from jsp.experiments.config.distributions import Duration, Lifetime, law
-from jsp.experiments.config.fields import NonNegative, Positive, PositiveOrNever, Replications
-from jsp.experiments.model import Problem
+from jsp.experiments.model import (
+    Duration,
+    Lifetime,
+    NonNegative,
+    Positive,
+    PositiveOrNever,
+    Problem,
+    Replications,
+    law,
+)
 from jsp.experiments.surfaces.schema import SurfaceSearch
 
 Approach = Literal["ARP", "BRP", "MBRP", "ARP-direct", "BRP-direct", "MBRP-direct"]

@@ -11,8 +11,8 @@ from jsp.engine.hedging_point.cell import Policy, Rule
 from jsp.engine.hedging_point.search import best_policy
 from jsp.engine.hedging_point.simulation import KEPT_BY_A_SEARCH, Draws, simulate
 from jsp.engine.streams import Streams
+from jsp.experiments.model import Recorder
 from jsp.experiments.models.hedging_point.schema import HedgingPoint
-from jsp.experiments.running.recorder import Recorder
 from jsp.experiments.surfaces.schema import DIRECT
 
 Choice = tuple[Policy | None, dict[str, Any]]  # and further values for its row

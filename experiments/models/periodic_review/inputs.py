@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.config.attachments import Attachment, Reader
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model import Keys
+from jsp.experiments.model import Attachment, Keys, Reader
 from jsp.experiments.sheets.sheet import Sheet, read_sheet
 
 NAME = ("name", "item", "part", "item_name", "part_name", "part_number", "sku")
@@ -30,7 +29,7 @@ def read_items(path: Path) -> Attachment:
         | ({"failures": failures} if failures else {})
         for name, (unit, holding, *failures) in zip(names, rows, strict=True)
     ]
-    return Attachment(items, sheet, {(i,): sheet.place(row) for i, row in enumerate(sheet.rows)})
+    return sheet.attachment(items, {(i,): sheet.place(row) for i, row in enumerate(sheet.rows)})
 
 
 def read_failures(path: Path) -> Attachment:
@@ -64,7 +63,7 @@ def read_failures(path: Path) -> Attachment:
         _check_sequence([entry[0] for entry in own], 1, rows, f"'{item}'")
         failures[item] = [mean for _, mean, _ in own]
         places |= {(item,): rows[0]} | {(item, index): row for index, row in enumerate(rows)}
-    return Attachment(failures, sheet, places)
+    return sheet.attachment(failures, places)
 
 
 def read_defectives(path: Path) -> Attachment:
@@ -78,7 +77,7 @@ def read_defectives(path: Path) -> Attachment:
     if ages:
         _check_sequence(sorted(ages[0]), 0, rows, "the table")
     places: dict[Keys, str] = {(index,): row for index, row in enumerate(rows)}
-    return Attachment([values[index] for index in order], sheet, places)
+    return sheet.attachment([values[index] for index in order], places)
 
 
 def _period_columns(sheet: Sheet) -> list[int]:

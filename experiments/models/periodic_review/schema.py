@@ -9,7 +9,9 @@ from pydantic import Field
 
 from jsp.engine.periodic_review.plant import Plant, Schedule, schedules
 from jsp.experiments import model
-from jsp.experiments.config.fields import (
+from jsp.experiments.ground.errors import suggest
+from jsp.experiments.ground.machine import task_memory
+from jsp.experiments.model import (
     NUMERIC,
     OR_A_FILE,
     Count,
@@ -17,12 +19,10 @@ from jsp.experiments.config.fields import (
     Label,
     Natural,
     NonNegative,
+    Problem,
     Replications,
     Section,
 )
-from jsp.experiments.ground.errors import suggest
-from jsp.experiments.ground.machine import task_memory
-from jsp.experiments.model import Problem
 
 Approach = Literal[
     "sample-average",

@@ -13,8 +13,8 @@ from jsp.engine.periodic_review.genetic import Evolution, evolve
 from jsp.engine.periodic_review.plant import Plant, Policy, Sample, Scenarios, Schedule
 from jsp.engine.periodic_review.two_stage import Stages, commonest_schedule
 from jsp.engine.streams import Streams
+from jsp.experiments.model import Recorder
 from jsp.experiments.models.periodic_review.schema import PeriodicReview
-from jsp.experiments.running.recorder import Recorder
 
 WAIT_AND_SEE = "wait-and-see"
 

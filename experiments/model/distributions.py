@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from jsp.experiments.config.fields import NUMERIC, NonNegative, Positive, Section
+from jsp.experiments.model.fields import NUMERIC, NonNegative, Positive, Section
 
 if TYPE_CHECKING:
     from jsp.engine.distributions import Distribution

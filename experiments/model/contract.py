@@ -2,68 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from jsp.experiments.config.fields import Label, Section, Seed
+from jsp.experiments.model.instance import Instance
 
 if TYPE_CHECKING:
     from jsp.experiments.results import Run
 
-Keys = tuple[str | int, ...]
 Solver = Callable[[Mapping[int, Any], Any], None]  # of instances by number, and a `Recorder`
-
-
-class Problem(NamedTuple):
-    """What is wrong, with its remedy, and the keys that lead to it in the config."""
-
-    keys: Keys
-    message: str
-
-
-class Parameters(Section):
-    """The numbers that describe one instance."""
-
-    def columns(self) -> dict[str, Any]:
-        """The parameters as result columns: a distribution flattens to `lifetime_shape` etc."""
-        flat: dict[str, Any] = {}
-        for key, value in self.model_dump().items():
-            if isinstance(value, dict):
-                flat |= {f"{key}_{part}": entry for part, entry in value.items()}
-            elif isinstance(value, tuple):
-                flat[key] = ",".join(f"{entry:.12g}" for entry in value)
-            else:
-                flat[key] = value
-        return flat
-
-
-class GivenPolicy(Section):
-    name: Label
-
-
-class Simulation(Section):
-    seed: Seed = 0
-
-
-class Instance(Section):
-    """One point of a design, with all that is needed to solve it. A model narrows the types."""
-
-    parameters: Parameters
-    approaches: tuple[str, ...]
-    policies: tuple[GivenPolicy, ...] = ()
-    simulation: Simulation = Simulation()
-    search: Section = Section()
-
-    def problems(self) -> Iterator[Problem]:
-        """Reasons to refuse the instance that involve more than one key."""
-        yield from ()
-
-    def warnings(self) -> Iterator[str]:
-        """Reasons to doubt the instance that do not stop it."""
-        yield from ()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jsp.engine.arrays import Floats
-from jsp.experiments.model import Model
 
 # Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
 Block = dict[str, NDArray[Any]]
@@ -20,8 +19,8 @@ class _Outcome(NamedTuple):
 
 
 class Recorder:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, objective: str, policy_columns: Sequence[str]) -> None:
+        self._objective, self._policy_columns = objective, policy_columns
         self._outcomes: dict[Hashable, list[_Outcome]] = defaultdict(list)
         self._blocks: dict[str, list[Block]] = defaultdict(list)
 
@@ -72,14 +71,14 @@ class Recorder:
         from jsp.engine.intervals import half_width  # SciPy, which only a worker needs
 
         summary = {name: column.mean(axis=1) for name, column in samples.items()}
-        if self._model.objective in samples:
-            summary["half_width"] = half_width(samples[self._model.objective])
+        if self._objective in samples:
+            summary["half_width"] = half_width(samples[self._objective])
         return summary
 
     def _by_replication(self, values: Block, samples: Block) -> Block:
         policies, replications = next(iter(samples.values())).shape
         repeated = [key for key in values if key in ("instance", "approach")]
-        repeated += [key for key in self._model.policy_columns if key in values]
+        repeated += [key for key in self._policy_columns if key in values]
         return {
             **{key: values[key].repeat(replications) for key in repeated},
             "replication": np.tile(np.arange(1, replications + 1), policies),

@@ -1,14 +1,21 @@
 """A table, and its numbers as people read them."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from jsp.engine.arrays import Floats
 from jsp.experiments.ground.wording import amount, one_line
+
+# Workers import this module, and do without pandas.
+if TYPE_CHECKING:
+    import pandas as pd
 
 PUBLISHED = "_published"
 
@@ -23,7 +30,7 @@ class Table:
     # Significant digits, for a column whose numbers have very different sizes.
     digits: Mapping[str, int] = field(default_factory=dict)
 
-    def head(self, rows: int) -> "Table":
+    def head(self, rows: int) -> Table:
         return replace(self, frame=self.frame.head(rows))
 
     def rows(self) -> list[tuple[str, ...]]:
@@ -38,15 +45,21 @@ class Table:
         if values.dtype.kind == "b":
             return ["yes" if value else "no" for value in values]
         if not self.is_numeric(column):
-            return ["" if pd.isna(value) else one_line(str(value)) for value in values]
+            return [
+                "" if is_missing else one_line(str(value))
+                for value, is_missing in zip(values, values.isna(), strict=True)
+            ]
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
-        name = column.removesuffix(PUBLISHED)
+        write = self._writer(column.removesuffix(PUBLISHED), numbers)
+        return ["" if math.isnan(number) else write(number) for number in numbers]
+
+    def _writer(self, name: str, numbers: Floats) -> Callable[[float], str]:
         if name.endswith("p_value"):
-            return ["" if p != p else "<0.0001" if p < 1e-4 else f"{p:.4f}" for p in numbers]
+            return _p_value
         if name in self.digits:
-            return ["" if x != x else amount(x, self.digits[name]) for x in numbers]
+            return partial(amount, digits=self.digits[name])
         style = self._style(name, np.abs(numbers[np.isfinite(numbers)]))
-        return ["" if number != number else format(number, style) for number in numbers]
+        return lambda number: format(number, style)
 
     def _style(self, name: str, sizes: Floats) -> str:
         """One format for the column, so that its decimal points line up."""
@@ -67,3 +80,7 @@ class Table:
             if np.allclose(sizes, sizes.round(fewer), rtol=1e-12, atol=0):
                 return f"{grouped}.{fewer}f"
         return f"{grouped}.{decimals}f" if decimals <= 7 else f"z.{digits}g"
+
+
+def _p_value(value: float) -> str:
+    return "<0.0001" if value < 1e-4 else f"{value:.4f}"

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from jsp.experiments.ground.errors import nearest, suggest
-from jsp.experiments.model import Keys, Problem
+from jsp.experiments.model.instance import Keys, Problem
 
 Checked = TypeVar("Checked", bound=BaseModel)
 
