@@ -18,8 +18,8 @@ def list_studies() -> None:
     """List the shipped studies, what they offer, and which have results."""
     from jsp.experiments.config.sources import read_plan
     from jsp.experiments.manifest import MANIFEST
-    from jsp.experiments.plots.catalogue import PLOTS
-    from jsp.experiments.tables.catalogue import TABLES
+    from jsp.experiments.views.plots.catalogue import PLOTS
+    from jsp.experiments.views.tables.catalogue import TABLES
 
     def entry(label: str, text: str) -> str:
         first = f"    {label:<9}" if label else "    "

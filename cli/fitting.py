@@ -47,9 +47,10 @@ def fit(
     output: options.Output = None,
 ) -> None:
     """Fit a lifetime distribution to failure records."""
-    from jsp.experiments.fitting.analysis import Analysis
-    from jsp.experiments.fitting.records import FitOptions
-    from jsp.experiments.plots.canvas import render
+    from jsp.experiments.inputs.fits import Analysis
+    from jsp.experiments.inputs.records import FitOptions
+    from jsp.experiments.views.fits import fit_figure, fit_table
+    from jsp.experiments.views.plots.canvas import render
 
     plot = plot or RESULTS / f"{data.stem}-fit.png"
     plot_format = options.plot_format_of(plot)
@@ -61,10 +62,10 @@ def fit(
     analysis = Analysis.of(data, FitOptions.model_validate({**columns, **choices, **family}))
     note_paragraph(f"{analysis.sheet.description} {analysis.reading}")
 
-    emit_table(analysis.table(), table_format, output)
+    emit_table(fit_table(analysis), table_format, output)
     if output or table_format in (None, "rich"):
         emit_paragraphs(analysis.cautions())
         emit(f"\n{analysis.line}\n")
     else:
         note("\n".join([*analysis.cautions(), analysis.line]))
-    write(plot, render(analysis.figure, plot_format))
+    write(plot, render(lambda: fit_figure(analysis), plot_format))

@@ -81,7 +81,7 @@ def width() -> int:
 
 
 def emit_paragraphs(paragraphs: list[str]) -> None:
-    from jsp.experiments.tables.terminal import paragraph
+    from jsp.experiments.views.tables.terminal import paragraph
 
     for text in paragraphs:
         is_command = text.startswith("jsp ")  # which must stay on one line to be copied
@@ -89,8 +89,8 @@ def emit_paragraphs(paragraphs: list[str]) -> None:
 
 
 def emit_table(table: Table, chosen: TableFormat | None = None, output: Path | None = None) -> None:
-    from jsp.experiments.tables.formats import render, render_file
-    from jsp.experiments.tables.terminal import layout
+    from jsp.experiments.views.tables.formats import render, render_file
+    from jsp.experiments.views.tables.terminal import layout
 
     name = chosen or (format_of(output) if output else TableFormat.rich)
     if output:

@@ -78,7 +78,7 @@ def run(
 
 
 def _check(plans: list[Plan]) -> None:
-    from jsp.experiments.tables.catalogue import TABLES, main_table
+    from jsp.experiments.views.tables.catalogue import TABLES, main_table
 
     folders = [default_folder(plan.name) for plan in plans]
     for plan in plans:
@@ -109,9 +109,9 @@ def _print_size(plan: Plan) -> None:
 
 def _conclude(result: Run) -> None:
     """Print the main table, the advice for a single instance, and what to type next."""
-    from jsp.experiments.findings import finding, has_separate_cases
-    from jsp.experiments.plots.catalogue import PLOTS
-    from jsp.experiments.tables.catalogue import TABLES, build_table, main_table
+    from jsp.experiments.views.findings import finding, has_separate_cases
+    from jsp.experiments.views.plots.catalogue import PLOTS
+    from jsp.experiments.views.tables.catalogue import TABLES, build_table, main_table
 
     if result.policies.empty:
         return

@@ -17,13 +17,13 @@ FileInRun = Annotated[
 
 
 def _complete_table(incomplete: str) -> list[str]:
-    from jsp.experiments.tables.catalogue import TABLES
+    from jsp.experiments.views.tables.catalogue import TABLES
 
     return [name for name in TABLES.names() if name.startswith(incomplete)]
 
 
 def _complete_plot(incomplete: str) -> list[str]:
-    from jsp.experiments.plots.catalogue import PLOTS
+    from jsp.experiments.views.plots.catalogue import PLOTS
 
     return [name for name in PLOTS.names() if name.startswith(incomplete)]
 
@@ -42,7 +42,7 @@ def table(
     ] = False,
 ) -> None:
     """Print a table of a stored run."""
-    from jsp.experiments.tables.catalogue import TABLES, build_table
+    from jsp.experiments.views.tables.catalogue import TABLES, build_table
 
     found = TABLES.find_run(name, run, options.pairs("--where", where))
     built = build_table(found, name)
@@ -67,7 +67,7 @@ def plot(
     where: options.Where = None,
 ) -> None:
     """Draw a plot of a stored run."""
-    from jsp.experiments.plots.catalogue import PLOTS, render_plot
+    from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 
     chosen = plot_format or (options.plot_format_of(output) if output else options.PlotFormat.png)
     found = PLOTS.find_run(name, run, options.pairs("--where", where))
@@ -80,7 +80,7 @@ def report(
 ) -> None:
     """Write a run's tables, plots and verdicts as one HTML file."""
     from jsp.experiments.evidence.report import REPORT, report
-    from jsp.experiments.views import open_run
+    from jsp.experiments.views.catalogue import open_run
 
     found = open_run(run)
     if found is None:

@@ -91,7 +91,7 @@ class Run:
 
     def table(self, name: str) -> pd.DataFrame:
         """What `jsp table NAME` prints, at full precision."""
-        from jsp.experiments.tables.catalogue import build_table  # which imports this module
+        from jsp.experiments.views.tables.catalogue import build_table  # which imports this module
 
         return build_table(self, name).frame
 

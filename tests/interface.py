@@ -9,8 +9,8 @@ import typer
 from jsp import experiments
 from jsp.cli.app import app
 from jsp.experiments.config.schema import json_schema
-from jsp.experiments.plots.catalogue import PLOTS
-from jsp.experiments.tables.catalogue import TABLES
+from jsp.experiments.views.plots.catalogue import PLOTS
+from jsp.experiments.views.tables.catalogue import TABLES
 
 
 def commands():

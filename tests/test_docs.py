@@ -12,8 +12,8 @@ import pytest
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.registry import PACKAGES, find_model
-from jsp.experiments.tables.catalogue import TABLES, build_table
-from jsp.experiments.tables.formats import render
+from jsp.experiments.views.tables.catalogue import TABLES, build_table
+from jsp.experiments.views.tables.formats import render
 from tests.support import ROOT
 
 

@@ -11,8 +11,8 @@ from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.evidence.report import report
 from jsp.experiments.ground.studies import study_files
-from jsp.experiments.plots.catalogue import PLOTS, render_plot
-from jsp.experiments.tables.catalogue import build_table
+from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
+from jsp.experiments.views.tables.catalogue import build_table
 from tests.support import jsp, pump, row
 
 HOSTILE = r"_<script>alert(1)</script> $\frac{$ [red]x"

@@ -17,8 +17,9 @@ from scipy import stats
 from jsp.engine import survival
 from jsp.experiments import InputError, run
 from jsp.experiments.config.yaml_file import parse_value, to_yaml
-from jsp.experiments.fitting.analysis import Analysis
-from jsp.experiments.fitting.records import FitOptions
+from jsp.experiments.inputs.fits import Analysis
+from jsp.experiments.inputs.records import FitOptions
+from jsp.experiments.views.fits import fit_table
 from tests.support import jsp, outside, pump
 
 
@@ -159,7 +160,7 @@ def test_any_records_end_in_a_usable_line_or_a_message(rows):
     with suppress(InputError):
         analysis = analyse(text)
         assert_pasted(analysis.line, analysis.lifetime)
-        assert np.isfinite(analysis.table().frame["estimate"]).all()
+        assert np.isfinite(fit_table(analysis).frame["estimate"]).all()
 
 
 def test_the_command_and_a_config_agree_and_the_manifest_keeps_the_source():

@@ -13,7 +13,7 @@ from openpyxl import Workbook
 
 from jsp.experiments import InputError
 from jsp.experiments.ground import limits
-from jsp.experiments.sheets.sheet import read_sheet
+from jsp.experiments.inputs.sheets.sheet import read_sheet
 
 CLEAN = "name,lead_time,unit_cost\nseal é,1.5,1200.25\nvalve,20,3\n"
 EUROPEAN = "name;lead_time;unit_cost\nseal é;1,5;1.200,25\nvalve;20;3\n"

@@ -8,8 +8,8 @@ from scipy.stats import poisson
 from jsp.experiments import InputError, run
 from jsp.experiments.config.schema import json_schema
 from jsp.experiments.evidence.report import report
-from jsp.experiments.findings import finding
 from jsp.experiments.registry import PACKAGES
+from jsp.experiments.views.findings import finding
 from tests.support import ROOT, row
 
 CONFIG = {

@@ -8,9 +8,9 @@ import pytest
 from jsp.experiments import load
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence.report import report
-from jsp.experiments.findings import finding
 from jsp.experiments.registry import PACKAGES
-from jsp.experiments.tables.catalogue import TABLES
+from jsp.experiments.views.findings import finding
+from jsp.experiments.views.tables.catalogue import TABLES
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "format_1"

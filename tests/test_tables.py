@@ -11,8 +11,8 @@ from rich.cells import cell_len
 from jsp.experiments import InputError, run
 from jsp.experiments.ground.studies import study_files
 from jsp.experiments.model import Table
-from jsp.experiments.tables.catalogue import TABLES, build_table
-from jsp.experiments.tables.formats import render
+from jsp.experiments.views.tables.catalogue import TABLES, build_table
+from jsp.experiments.views.tables.formats import render
 from tests.support import pump, row
 
 FORMATS = ["rich", "csv", "json", "markdown", "latex", "xlsx"]

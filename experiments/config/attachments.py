@@ -40,7 +40,7 @@ def attach_parameters(document: Document, model: Model) -> list[Keys]:
         if parameter in readers and isinstance(value, str):
             is_read = attach(document, keys, value, readers[parameter])
         elif isinstance(value, dict) and "fit" in value:
-            from jsp.experiments.fitting.configs import reader_for  # SciPy
+            from jsp.experiments.config.fitted import reader_for  # SciPy
 
             if repr(value) not in fitted:
                 fitted[repr(value)] = reader_for(value)

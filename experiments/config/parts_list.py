@@ -8,8 +8,8 @@ from jsp.experiments.config.yaml_file import parse_value
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, nearest
 from jsp.experiments.ground.wording import count, listing
+from jsp.experiments.inputs.sheets.sheet import Sheet, normal, read_sheet
 from jsp.experiments.model import Attachment, Keys, Model, Reader, Stated
-from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
 
 NAME = ("name", "case")
 TOTALS = ("total", "totals", "subtotal", "grand_total", "sum", "average")

@@ -10,13 +10,13 @@ import jinja2
 from jsp.experiments.config.yaml_file import to_yaml
 from jsp.experiments.evidence import verdicts
 from jsp.experiments.evidence.published import caveats
-from jsp.experiments.findings import finding
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import inert, spaced
-from jsp.experiments.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import TABLES, build_table, main_table
-from jsp.experiments.tables.levels import by_level
+from jsp.experiments.views.findings import finding
+from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
+from jsp.experiments.views.tables.catalogue import TABLES, build_table, main_table
+from jsp.experiments.views.tables.levels import by_level
 
 MOST_ROWS = 200
 MOST_LEVELS = 20

@@ -11,7 +11,7 @@ from jsp.experiments.evidence.published import Figure, figures_of
 from jsp.experiments.ground.errors import JspError
 from jsp.experiments.model import Table
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import build_table
+from jsp.experiments.views.tables.catalogue import build_table
 
 WORDS = {
     "reproduced": "reproduced",

@@ -13,9 +13,9 @@ from jsp.engine.surfaces.polynomial import Polynomial, second_order_terms, term_
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
-from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.tables.levels import of_instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,8 @@ from jsp.experiments.model import Table, View
 from jsp.experiments.ranking import loss_pct
 from jsp.experiments.results import Run
 from jsp.experiments.surfaces.schema import DIRECT
-from jsp.experiments.tables.catalogue import policy_table, stored_table
-from jsp.experiments.tables.comparisons import rows_of
+from jsp.experiments.views.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.comparisons import rows_of
 
 
 def _optima(run: Run, approaches: Sequence[str], baselines: Sequence[str]) -> Table:

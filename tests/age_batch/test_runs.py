@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 
 from jsp.experiments import InputError, run
-from jsp.experiments.findings import finding
+from jsp.experiments.views.findings import finding
 from tests.support import PUMP, pump, row
 
 ALL = ["best", "A1", "A2", "A2-printed", "S1", "S2", "S3", "S4", "S5", "exact"]

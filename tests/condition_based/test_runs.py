@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from jsp.experiments import InputError, run
-from jsp.experiments.findings import finding
+from jsp.experiments.views.findings import finding
 from tests.support import jsp, row, template
 
 # Figures 7.2 and 7.3: a word for each level of component 1, and a letter for each of component 2.

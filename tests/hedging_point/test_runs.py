@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from jsp.experiments import InputError, run
-from jsp.experiments.findings import finding
+from jsp.experiments.views.findings import finding
 from tests.support import row, template
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 from jsp.experiments import InputError, run
 from jsp.experiments.config.sources import write_starter
-from jsp.experiments.findings import finding
+from jsp.experiments.views.findings import finding
 from tests.support import outside, row, template
 
 RESTRICTED = ["reorder-at-zero", "review-every-period", "maintain-every-period", "maintain-last"]

@@ -13,9 +13,9 @@ from jsp.engine.arrays import Floats, Ints
 from jsp.experiments.model import View, law
 from jsp.experiments.models.age_batch.schema import Parameters
 from jsp.experiments.models.age_batch.tables import lifetimes_of
-from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.tables.levels import of_instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,8 @@ import pandas as pd
 from jsp.experiments.model import Stated, Table, View, law
 from jsp.experiments.models.age_batch.schema import Parameters
 from jsp.experiments.results import Run
-from jsp.experiments.tables import comparisons
-from jsp.experiments.tables.catalogue import can_test, compares, policy_table
+from jsp.experiments.views.tables import comparisons
+from jsp.experiments.views.tables.catalogue import can_test, compares, policy_table
 
 APPROXIMATIONS = ("A1", "A2", "A2-printed")
 SEQUENTIAL = ("S1", "S2", "S3", "S4", "S5")

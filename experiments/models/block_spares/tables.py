@@ -6,7 +6,7 @@ from jsp.experiments.model import Table, View
 from jsp.experiments.models.block_spares.schema import ORDERINGS
 from jsp.experiments.results import Run
 from jsp.experiments.surfaces.tables import surface_tables
-from jsp.experiments.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 
 
 def _variances(run: Run) -> Table:

@@ -1,8 +1,8 @@
 """The recommended policy of one system, in words."""
 
-from jsp.experiments.findings import against_given_policies, outcome
 from jsp.experiments.ground.wording import count, quoted
 from jsp.experiments.results import Run
+from jsp.experiments.views.findings import against_given_policies, outcome
 
 
 def advise(run: Run) -> list[str]:

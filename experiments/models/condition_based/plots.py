@@ -12,11 +12,11 @@ from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
 from jsp.experiments.models.condition_based.lookup import decisions_at
-from jsp.experiments.plots import canvas
-from jsp.experiments.plots.catalogue import along_sweeps, cost_split
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import has_sweeps
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.plots.catalogue import along_sweeps, cost_split
+from jsp.experiments.views.tables.catalogue import has_sweeps
+from jsp.experiments.views.tables.levels import of_instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

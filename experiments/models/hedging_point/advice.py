@@ -2,9 +2,9 @@
 
 import math
 
-from jsp.experiments.findings import against_given_policies, outcome
 from jsp.experiments.ground.wording import amount
 from jsp.experiments.results import Run
+from jsp.experiments.views.findings import against_given_policies, outcome
 
 
 def advise(run: Run) -> list[str]:

@@ -12,12 +12,12 @@ from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import View
 from jsp.experiments.models.hedging_point.schema import RULES
-from jsp.experiments.plots import canvas
-from jsp.experiments.plots.catalogue import along_sweeps
 from jsp.experiments.results import Run
 from jsp.experiments.surfaces.plots import surface_plots
-from jsp.experiments.tables.catalogue import has_sweeps
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.plots.catalogue import along_sweeps
+from jsp.experiments.views.tables.catalogue import has_sweeps
+from jsp.experiments.views.tables.levels import of_instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,8 +1,8 @@
 """The recommended policy of one plant, in words."""
 
-from jsp.experiments.findings import against_given_policies, outcome
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.results import Run
+from jsp.experiments.views.findings import against_given_policies, outcome
 
 MOST_NAMED = 6
 HORIZON_EFFECT = (

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from jsp.experiments.ground.errors import InputError
+from jsp.experiments.inputs.sheets.sheet import Sheet, read_sheet
 from jsp.experiments.model import Attachment, Keys, Reader
-from jsp.experiments.sheets.sheet import Sheet, read_sheet
 
 NAME = ("name", "item", "part", "item_name", "part_name", "part_number", "sku")
 PERIOD = ("period", "t", "month", "week", "quarter")

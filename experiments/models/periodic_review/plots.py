@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import View
-from jsp.experiments.plots import canvas
-from jsp.experiments.plots.catalogue import cost_split, with_intervals
 from jsp.experiments.results import Run
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.plots.catalogue import cost_split, with_intervals
+from jsp.experiments.views.tables.levels import of_instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

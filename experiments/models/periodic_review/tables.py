@@ -7,7 +7,7 @@ from jsp.experiments.model import Table, View
 from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT
 from jsp.experiments.ranking import loss_pct
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 
 FORESIGHT = (
     "A wait-and-see cost needs foresight: each scenario has its own s and S, chosen with its "

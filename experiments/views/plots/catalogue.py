@@ -11,12 +11,12 @@ import pandas as pd
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import View
-from jsp.experiments.plots import canvas
 from jsp.experiments.results import Run
-from jsp.experiments.tables.catalogue import compares, compares_swept, has_sweeps
-from jsp.experiments.tables.comparisons import reference_name
-from jsp.experiments.tables.levels import by_level, of_instance
-from jsp.experiments.views import Catalogue
+from jsp.experiments.views.catalogue import Catalogue
+from jsp.experiments.views.plots import canvas
+from jsp.experiments.views.tables.catalogue import compares, compares_swept, has_sweeps
+from jsp.experiments.views.tables.comparisons import reference_name
+from jsp.experiments.views.tables.levels import by_level, of_instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ import pandas as pd
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import inert, one_line, spaced
 from jsp.experiments.model import Table
-from jsp.experiments.tables.terminal import layout
+from jsp.experiments.views.tables.terminal import layout
 
 _XLSX_ROWS = 1_048_576
 _LATEX = {

@@ -13,7 +13,7 @@ from jsp.experiments.ground.wording import count
 from jsp.experiments.model import Table
 from jsp.experiments.ranking import leaders
 from jsp.experiments.results import Run
-from jsp.experiments.tables.levels import by_level, described, describing_columns, row_keys
+from jsp.experiments.views.tables.levels import by_level, described, describing_columns, row_keys
 
 BANDS = {"under_0.1": 0.1, "0.1_to_1": 1, "1_to_10": 10, "10_to_20": 20, "over_20": np.inf}
 

@@ -10,9 +10,9 @@ from jsp.engine.survival import Records
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
+from jsp.experiments.inputs.sheets.numerals import readings
+from jsp.experiments.inputs.sheets.sheet import Sheet, normal, read_sheet
 from jsp.experiments.model import Section
-from jsp.experiments.sheets.numerals import readings
-from jsp.experiments.sheets.sheet import Sheet, normal, read_sheet
 
 _USUAL = {
     "age": "age ages time times duration lifetime lifetimes life ttf time_to_failure failure_time "

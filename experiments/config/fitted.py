@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.fitting.analysis import Analysis
-from jsp.experiments.fitting.records import FitOptions
 from jsp.experiments.ground.errors import InputError
+from jsp.experiments.inputs.fits import Analysis
+from jsp.experiments.inputs.records import FitOptions
 from jsp.experiments.model import Attachment, Reader
 from jsp.experiments.model.validation import validate
 

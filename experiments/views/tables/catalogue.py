@@ -9,9 +9,9 @@ from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Model, Outline, Table, View
 from jsp.experiments.results import Run, select
-from jsp.experiments.tables import comparisons
-from jsp.experiments.tables.levels import described, describing_columns, row_keys
-from jsp.experiments.views import Catalogue
+from jsp.experiments.views.catalogue import Catalogue
+from jsp.experiments.views.tables import comparisons
+from jsp.experiments.views.tables.levels import described, describing_columns, row_keys
 
 
 def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str]) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from jsp.experiments.ground.wording import amount, count, listing, spaced
 from jsp.experiments.results import Run
-from jsp.experiments.tables.levels import of_instance
+from jsp.experiments.views.tables.levels import of_instance
 
 
 def finding(run: Run) -> list[str]:

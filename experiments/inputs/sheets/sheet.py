@@ -13,9 +13,9 @@ from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, problem_list, suggest
 from jsp.experiments.ground.files import read_bytes
 from jsp.experiments.ground.wording import count
+from jsp.experiments.inputs.sheets.grids import UNCALCULATED, Cell, Grid, Row, grids
+from jsp.experiments.inputs.sheets.numerals import proven_marks, readings
 from jsp.experiments.model import Attachment, Keys
-from jsp.experiments.sheets.grids import UNCALCULATED, Cell, Grid, Row, grids
-from jsp.experiments.sheets.numerals import proven_marks, readings
 
 HEADER_WITHIN = 50  # rows
 _ABSENT = {"", "na", "n/a", "null", "-"}

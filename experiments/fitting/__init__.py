@@ -1,1 +1,0 @@
-"""From failure records to a lifetime distribution."""
