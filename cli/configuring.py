@@ -17,7 +17,7 @@ from jsp.experiments.registry import PACKAGES, find_model
 def list_studies() -> None:
     """List the shipped studies, what they offer, and which have results."""
     from jsp.experiments.config.sources import read_plan
-    from jsp.experiments.manifest import MANIFEST
+    from jsp.experiments.store.manifest import MANIFEST
     from jsp.experiments.views.plots.catalogue import PLOTS
     from jsp.experiments.views.tables.catalogue import TABLES
 
@@ -47,7 +47,7 @@ def list_studies() -> None:
 
 def _state(folder: Path) -> str:
     from jsp.experiments.ground.errors import JspError
-    from jsp.experiments.manifest import MANIFEST, read_manifest
+    from jsp.experiments.store.manifest import MANIFEST, read_manifest
 
     if not (folder / MANIFEST).exists():
         return "none yet"

@@ -17,7 +17,7 @@ from jsp.experiments.ground.wording import count, inert
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan
-    from jsp.experiments.results import Run
+    from jsp.experiments.model import Run
 
 MOST_ROWS = 40
 

@@ -15,7 +15,7 @@ from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import count
 
 if TYPE_CHECKING:
-    from jsp.experiments.results import Run
+    from jsp.experiments.store.stored_run import StoredRun
 
 MOST_LISTED = 10
 
@@ -39,7 +39,7 @@ def verify(
 ) -> None:
     """Set our results against the published figures. Runs what is missing."""
     from jsp.experiments.evidence import published, verdicts
-    from jsp.experiments.results import Run
+    from jsp.experiments.store.stored_run import StoredRun
 
     chosen = table_format or (options.format_of(output) if output else options.TableFormat.rich)
     known = list(dict.fromkeys(figure.study for figure in published.figures()))
@@ -53,7 +53,11 @@ def verify(
     judged = []
     for name in names:
         is_study = name in study_files()
-        run = _run(name, seed, jobs, options.overrides(overrides)) if is_study else Run.open(name)
+        run = (
+            _run(name, seed, jobs, options.overrides(overrides))
+            if is_study
+            else StoredRun.open(name)
+        )
         if not (found := verdicts.judge(run)):
             raise InputError(f"{name} is no run of a study with published figures")
         for caveat in published.caveats(run):
@@ -78,10 +82,10 @@ def verify(
         note("`jsp verify --cells` gives every figure, with its tolerance and any erratum.")
 
 
-def _run(study: str, seed: int | None, jobs: int | None, overrides: dict[str, Any]) -> Run:
+def _run(study: str, seed: int | None, jobs: int | None, overrides: dict[str, Any]) -> StoredRun:
     from jsp.experiments.config.sources import read_plan
-    from jsp.experiments.manifest import read_manifest
     from jsp.experiments.running.runner import execute
+    from jsp.experiments.store.manifest import read_manifest
 
     if seed is None and "simulation.seed" not in overrides:
         try:  # a stored run is as good with any seed

@@ -1,12 +1,11 @@
 """Run experiments and read their results.
 
-    from jsp.experiments import load, run
+The names in `__all__` are the public interface, with `jsp.experiments.model` for a model's author.
+Data flows one way through the packages here, from a file to a view:
 
-    result = run("full-factorial")
-    result.table("approximations")
-    load("results/full-factorial").policies
+    inputs/ → config/ → running/ → store/ → views/ → evidence/
 
-The names in `__all__` are the public interface.
+docs/architecture.md says what each holds, and which may import which.
 """
 
 from __future__ import annotations
@@ -17,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.ground.errors import InputError, JspError
 
-# The command line imports this package for `--help`, so the heavy imports wait for a call.
+# The command line imports this package for `--help`, so pandas waits for a call.
 if TYPE_CHECKING:
     from jsp.experiments.results import Run
 
@@ -34,20 +33,46 @@ def run(
     fresh: bool = False,
     scheduler: str | None = None,
 ) -> Run:
-    """Run a shipped study, a YAML file or a config given as a mapping.
+    """Run a config and store its results, as `jsp run` does.
 
-    The options are those of `jsp run`, with `overrides={"parameters.lead_time": 45}` for `--set`.
-    Instances that could not be solved are logged and listed in the result's `failures`.
+    Args:
+        config: The name of a shipped study, the path of a YAML file, or a mapping.
+        out: The run's folder. By default results/NAME.
+        seed: Replaces the config's seed.
+        jobs: The number of processes. By default one per core.
+        overrides: Values by dotted key, as `--set` takes them.
+        fresh: Whether to move an earlier run aside instead of reusing or resuming it.
+        scheduler: The address of a Dask scheduler whose workers are to do the work.
+
+    Returns:
+        The stored run. Instances that could not be solved are logged and listed in its `failures`.
+
+    Raises:
+        InputError: If the config or a file that it names is wrong.
+        JspError: If the work could not be done.
+
+    >>> result = run("cbm", overrides={"approaches": ["optimal"]}, jobs=1)
+    >>> result.policies["cost_rate"].round(2).tolist()
+    [1.57]
+    >>> load("results/cbm").approaches
+    ['optimal']
     """
     from jsp.experiments.config.sources import read_plan
+    from jsp.experiments.results import Run
     from jsp.experiments.running.runner import execute
 
     plan = read_plan(config, seed=seed, overrides=overrides)
-    return execute(plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler)
+    stored = execute(plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler)
+    return Run(stored.folder, stored.manifest)
 
 
 def load(folder: str | PathLike[str]) -> Run:
-    """Open a stored run."""
+    """Open a stored run, by its folder or by its name under results/.
+
+    Raises:
+        InputError: If there is no run there.
+        JspError: If it is unfinished or damaged, or its model is not installed.
+    """
     from jsp.experiments.results import Run
 
     return Run.open(folder)

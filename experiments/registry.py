@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.ground.errors import InputError, suggest
 
@@ -20,8 +20,8 @@ PACKAGES = {
 }
 
 
-def find_model(name: str) -> Model:
+def find_model(name: str) -> Model[Any]:
     if name not in PACKAGES:
         raise InputError(f"there is no model '{name}'; {suggest(name, PACKAGES)}")
-    model: Model = import_module(PACKAGES[name]).MODEL
+    model: Model[Any] = import_module(PACKAGES[name]).MODEL
     return model

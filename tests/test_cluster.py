@@ -15,7 +15,7 @@ from jsp.experiments.running import cluster
 from tests.support import JSP, finished_tasks, pump, wait_until
 
 CONFIG = pump(name="job", factors={"lead_time": list(range(20, 28))}, approaches=["best", "exact"])
-OTHER_VERSION = "from jsp.experiments.manifest import versions; versions()['{}'] = '0.0.1'"
+OTHER_VERSION = "from jsp.experiments.store.manifest import versions; versions()['{}'] = '0.0.1'"
 WITHOUT_JSP = "import sys; sys.modules['jsp'] = None"
 # Its worker does three tasks and then waits, so that a test can act in the middle of a run.
 STALLS = """

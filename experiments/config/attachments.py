@@ -31,9 +31,9 @@ def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
     return True
 
 
-def attach_parameters(document: Document, model: Model) -> list[Keys]:
+def attach_parameters(document: Document, model: Model[Any]) -> list[Keys]:
     """Read the model's own tables, and fit lifetimes. Return the places where that failed."""
-    readers: dict[str, Reader] = model.part("inputs", "READERS", {})
+    readers = model.hooks.readers()
     fitted: dict[str, Reader] = {}  # many parts may share one file of records
     failed = []
     for keys, parameter, value in list(_parameter_values(document.data, ())):

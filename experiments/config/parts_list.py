@@ -9,7 +9,7 @@ from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, nearest
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.inputs.sheets.sheet import Sheet, normal, read_sheet
-from jsp.experiments.model import Attachment, Keys, Model, Reader, Stated
+from jsp.experiments.model import Attachment, Keys, Model, Stated
 
 NAME = ("name", "case")
 TOTALS = ("total", "totals", "subtotal", "grand_total", "sum", "average")
@@ -17,7 +17,7 @@ _PARTS = {name for stated in get_args(Stated) for name in stated.model_fields} |
 _FAMILIES = {stated.__name__.lower() for stated in get_args(Stated)}
 
 
-def read_parts(path: Path, model: Model, shared: dict[str, Any]) -> Attachment:
+def read_parts(path: Path, model: Model[Any], shared: dict[str, Any]) -> Attachment:
     """`shared` are the config's own parameters, which an empty cell leaves in force."""
     keys, words = _parameter_keys(model)
     sheet = read_sheet(path, {*keys, *NAME}.__contains__)
@@ -49,11 +49,10 @@ def read_parts(path: Path, model: Model, shared: dict[str, Any]) -> Attachment:
     return sheet.attachment(cases, places, remark)
 
 
-def _parameter_keys(model: Model) -> tuple[dict[str, str], set[str]]:
+def _parameter_keys(model: Model[Any]) -> tuple[dict[str, str], set[str]]:
     """The config key for each heading that names a parameter, and the keys that hold words."""
     parameters: Any = model.instance.model_fields["parameters"].annotation
-    files: dict[str, Reader] = model.part("inputs", "READERS", {})
-    keys, words = {}, set(files)
+    keys, words = {}, set(model.hooks.readers())
     for name, field in parameters.model_fields.items():
         keys[name] = name
         if get_origin(field.annotation) is Literal:

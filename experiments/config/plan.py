@@ -25,7 +25,7 @@ MOST_BAD_INSTANCES = 2000
 
 @dataclass(frozen=True)
 class Plan:
-    model: Model
+    model: Model[Any]
     config: dict[str, Any]  # with overrides and defaults filled in; it gives this plan again
     instances: dict[int, Instance]  # numbered from 1
     columns: dict[str, list[Any]]  # the labels and parameters of each instance
@@ -140,7 +140,7 @@ def _check_shared_keys(document: Document) -> None:
                 document.complain((section, key), "a level is repeated; keep one of each")
 
 
-def _model(document: Document) -> Model:
+def _model(document: Document) -> Model[Any]:
     try:
         return find_model(str(document.data.get("model")))
     except InputError as error:
@@ -220,7 +220,7 @@ def _factors(
     return factors
 
 
-def _resolved(config: dict[str, Any], model: Model) -> dict[str, Any]:
+def _resolved(config: dict[str, Any], model: Model[Any]) -> dict[str, Any]:
     defaults = {key: field.default for key, field in model.instance.model_fields.items()}
     config = {"approaches": list(defaults["approaches"])} | config
     for key in ("simulation", "search"):

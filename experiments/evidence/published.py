@@ -13,9 +13,9 @@ from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.studies import shipped_folder, study_files
 from jsp.experiments.ground.wording import listing, natural_order
 from jsp.experiments.inputs.sheets.sheet import read_sheet
-from jsp.experiments.model import Table
+from jsp.experiments.model import Run, Table
 from jsp.experiments.model.table import PUBLISHED
-from jsp.experiments.results import Run, matching
+from jsp.experiments.store.stored_run import matching
 
 
 class Note(NamedTuple):

@@ -12,7 +12,7 @@ from jsp.experiments.evidence import verdicts
 from jsp.experiments.evidence.published import caveats
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import inert, spaced
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run
 from jsp.experiments.views.findings import finding
 from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.views.tables.catalogue import TABLES, build_table, main_table

@@ -9,8 +9,7 @@ import pandas as pd
 
 from jsp.experiments.evidence.published import Figure, figures_of
 from jsp.experiments.ground.errors import JspError
-from jsp.experiments.model import Table
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run, Table
 from jsp.experiments.views.tables.catalogue import build_table
 
 WORDS = {

@@ -1,7 +1,10 @@
 """All that the author of a model imports."""
 
+from jsp.engine import UnsolvableError
+from jsp.engine.streams import Streams
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model.attachment import Attachment, Reader
-from jsp.experiments.model.contract import Model, Outline, View
+from jsp.experiments.model.contract import Hooks, Model, Run, View
 from jsp.experiments.model.distributions import Duration, Lifetime, Stated, law
 from jsp.experiments.model.fields import (
     NUMERIC,
@@ -26,10 +29,12 @@ from jsp.experiments.model.instance import (
     Problem,
     Simulation,
 )
-from jsp.experiments.model.recorder import Recorder
+from jsp.experiments.model.outline import Outline
+from jsp.experiments.model.recorder import BENCHMARK, Recorder
 from jsp.experiments.model.table import Table
 
 __all__ = [
+    "BENCHMARK",
     "NUMERIC",
     "OR_A_FILE",
     "Attachment",
@@ -37,6 +42,8 @@ __all__ = [
     "Duration",
     "Fraction",
     "GivenPolicy",
+    "Hooks",
+    "InputError",
     "Instance",
     "Keys",
     "Label",
@@ -53,11 +60,14 @@ __all__ = [
     "Reader",
     "Recorder",
     "Replications",
+    "Run",
     "Section",
     "Seed",
     "Simulation",
     "Stated",
+    "Streams",
     "Table",
+    "UnsolvableError",
     "View",
     "law",
 ]

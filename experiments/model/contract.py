@@ -1,90 +1,231 @@
-"""What a model gives the runner. docs/architecture.md shows how to write one."""
+"""What a model gives jsp, and what jsp gives the model's tables, plots and advice."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
+from jsp.experiments.ground.errors import suggest
+from jsp.experiments.model.attachment import Reader
 from jsp.experiments.model.instance import Instance
+from jsp.experiments.model.outline import Outline
+from jsp.experiments.model.recorder import Recorder
+from jsp.experiments.model.table import Table
 
+# Workers import this module, and need neither library.
 if TYPE_CHECKING:
-    from jsp.experiments.results import Run
+    import pandas as pd
+    from matplotlib.figure import Figure
 
-Solver = Callable[[Mapping[int, Any], Any], None]  # of instances by number, and a `Recorder`
+OwnInstance = TypeVar("OwnInstance", bound=Instance)
+Product = TypeVar("Product")
+
+
+class Hooks(ABC, Generic[OwnInstance]):
+    """What a model does. Only `solve` is required.
+
+    A public name that is no hook is refused when the class is defined, so a misspelt one cannot
+    go unnoticed. Every worker imports the model, so import a heavy library inside the hook that
+    needs it.
+
+    >>> class Slip(Hooks):
+    ...     def advice(self, run):
+    ...         return ["Buy two."]
+    Traceback (most recent call last):
+    TypeError: Slip.advice is no hook; did you mean 'advise'? A helper's name starts with _
+    """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        hooks = [name for name in vars(Hooks) if not name.startswith("_")]
+        for name in dir(cls):
+            if not name.startswith("_") and name not in hooks:
+                remedy = suggest(name, hooks)
+                remedy += "" if remedy.endswith("?") else "."
+                raise TypeError(
+                    f"{cls.__name__}.{name} is no hook; {remedy} A helper's name starts with _"
+                )
+
+    @abstractmethod
+    def solve(self, instances: Mapping[int, OwnInstance], record: Recorder) -> None:
+        """Record a row for each approach and given policy of these instances.
+
+        It runs in a worker. For the same rows on any machine, take all random numbers from
+        `Streams`. An exception fails the instance that caused it, and no other.
+
+        Args:
+            instances: By their number in the run. There are several only if they agree in the
+                model's `system`.
+            record: Takes the rows.
+        """
+
+    def advise(self, run: Run) -> list[str] | None:
+        """Paragraphs on what to do, for a run of one instance. None lists the policy's columns."""
+        return None
+
+    def tables(self) -> Mapping[str, View[Table]]:
+        """The model's own tables, by the name that `jsp table` takes."""
+        return {}
+
+    def plots(self) -> Mapping[str, View[Figure]]:
+        """The model's own plots, by the name that `jsp plot` takes."""
+        return {}
+
+    def readers(self) -> Mapping[str, Reader]:
+        """For each parameter that a config may give as a file's name, what reads that file."""
+        return {}
+
+
+class HooksInModules(Hooks[Any]):
+    """Those of a model that states none: `solve.solve` in its package, and whichever it has of
+    `advice.advise`, `tables.TABLES`, `plots.PLOTS` and `inputs.READERS`."""
+
+    def __init__(self, package: str = "") -> None:
+        self._package = package
+
+    def solve(self, instances: Mapping[int, Any], record: Recorder) -> None:
+        import_module(f"{self._package}.solve").solve(instances, record)
+
+    def advise(self, run: Run) -> list[str] | None:
+        paragraphs: list[str] | None = self._member("advice", "advise", super().advise)(run)
+        return paragraphs
+
+    def tables(self) -> Mapping[str, View[Table]]:
+        return dict(self._member("tables", "TABLES", {}))
+
+    def plots(self) -> Mapping[str, View[Figure]]:
+        return dict(self._member("plots", "PLOTS", {}))
+
+    def readers(self) -> Mapping[str, Reader]:
+        return dict(self._member("inputs", "READERS", {}))
+
+    def _member(self, module: str, name: str, default: Any) -> Any:
+        path = f"{self._package}.{module}"
+        return getattr(import_module(path), name) if find_spec(path) else default
 
 
 @dataclass(frozen=True)
-class Outline:
-    """The shape of a design, known before it is run and kept in the manifest."""
+class Model(Generic[OwnInstance]):
+    """A model's description. Its package holds it under the name `MODEL`.
 
-    instances: int
-    approaches: list[str]
-    given_policies: list[str]
-    labels: list[str]  # columns that only name an instance
-    parameters: list[str]
-    factors: dict[str, list[str]]  # what varies between instances, and the columns that show it
-    replications: int = 2  # the most of any instance
+    Attributes:
+        name: As a config's key `model` gives it.
+        summary: A line for `jsp list`.
+        package: `__name__`. A `template.yaml` there is what `jsp new` writes.
+        instance: The keys of its configs.
+        objective: The column by which policies are compared.
+        policy_columns: The columns that state a policy.
+        measures: Further columns, which the table `measures` shows.
+        references: The first of these approaches in a run is the reference for `delta_pct`. With
+            none, the best policy is.
+        preferred: Likewise for the recommendation.
+        main_table: The table that the run of a single instance ends with.
+        system: Instances that agree in these parameters are solved together, so that they can
+            share work. By default each is solved alone.
+        task_per_approach: Whether approaches are slow and independent enough for a task each.
+        maximise: Whether more of the objective is better. One named `profit...` always is.
+        hooks: Its code. By default that is in modules of `package`, as `HooksInModules` lists.
+    """
+
+    name: str
+    summary: str
+    package: str
+    instance: type[OwnInstance]
+    objective: str
+    policy_columns: tuple[str, ...]
+    measures: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()
+    preferred: tuple[str, ...] = ()
+    main_table: str = "policies"
+    system: tuple[str, ...] | None = None
+    task_per_approach: bool = False
+    maximise: bool = False
+    hooks: Hooks[OwnInstance] = field(default_factory=HooksInModules, compare=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.hooks, HooksInModules):
+            object.__setattr__(self, "hooks", HooksInModules(self.package))
 
     @property
-    def varying(self) -> list[str]:
-        return list(dict.fromkeys(name for names in self.factors.values() for name in names))
-
-    def has(self, *approaches: str) -> bool:
-        """Whether any of these approaches is used."""
-        return any(approach in self.approaches for approach in approaches)
-
-
-Product = TypeVar("Product")
+    def sense(self) -> int:
+        """+1 if more of the objective is worse, −1 if it is better."""
+        return -1 if self.maximise or self.objective.startswith("profit") else 1
 
 
 @dataclass(frozen=True)
 class View(Generic[Product]):
-    """A table or a plot that can be made from a run."""
+    """A table or a plot that can be made from a run.
+
+    Attributes:
+        summary: What it shows, in a few words.
+        build: Makes it. It raises `InputError` if the run lacks what it needs.
+        offered: Whether it suits a design. By default it suits any.
+    """
 
     summary: str
     build: Callable[[Run], Product]
     offered: Callable[[Outline], bool] = lambda outline: True
 
 
-@dataclass(frozen=True)
-class Model:
-    """A model's description. Its code is in modules of `package`, imported only when needed.
-
-    `solve.solve` is required; `tables.TABLES`, `plots.PLOTS`, `advice.advise` and
-    `inputs.READERS` are optional.
-    """
+class Run(Protocol):
+    """A stored run, as a table, a plot or advice reads it."""
 
     name: str
-    summary: str
-    package: str
-    instance: type[Instance]
-    objective: str
-    policy_columns: tuple[str, ...]
-    measures: tuple[str, ...] = ()
-    # The first of these in a run is the reference for `delta_pct`; with none, the best policy is.
-    references: tuple[str, ...] = ()
-    # Likewise for the recommendation.
-    preferred: tuple[str, ...] = ()
-    # The table that the run of a single instance ends with.
-    main_table: str = "policies"
-    # Instances that agree in these parameters are solved together. None: each is solved alone.
-    system: tuple[str, ...] | None = None
-    # Whether approaches are slow and independent enough to be worth a task each.
-    task_per_approach: bool = False
+    folder: Path
+    model: Model[Any]
+    outline: Outline
+    manifest: dict[str, Any]
+    conditions: dict[str, Any]  # by which it is narrowed
 
     @property
-    def sense(self) -> int:
-        """+1 if more of the objective is worse, −1 if it is better."""
-        return -1 if self.objective.startswith("profit") else 1
+    def policies(self) -> pd.DataFrame:
+        """A row per instance and approach."""
 
-    def part(self, module: str, name: str, default: Product) -> Product:
-        """An optional member of the model's package."""
-        path = f"{self.package}.{module}"
-        return getattr(import_module(path), name) if find_spec(path) else default
+    @property
+    def replications(self) -> pd.DataFrame:
+        """A row per instance, approach and replication. Empty if nothing was simulated."""
 
-    def solver(self) -> Solver:
-        solve: Solver = import_module(f"{self.package}.solve").solve
-        return solve
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        """The row of `policies` that we would follow in each instance."""
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        """The `instance` and `message` of whatever could not be solved."""
+
+    @property
+    def approaches(self) -> list[str]:
+        """The approaches and given policies that have rows, in the config's order."""
+
+    @property
+    def instances(self) -> Mapping[int, Any]:
+        """Every instance of the design by its number, in the model's own type."""
+
+    @property
+    def instance(self) -> Any:
+        """The first of those that has rows."""
+
+    @property
+    def selectors(self) -> list[str]:
+        """The columns by which the run can be narrowed."""
+
+    @property
+    def argument(self) -> str:
+        """The run as it is typed on a command line."""
+
+    def frame(self, name: str) -> pd.DataFrame:
+        """Any Parquet file of the run, by its stem. Empty if the run has no such file."""
+
+    def where(self, /, **conditions: Any) -> Self:
+        """The run narrowed to some instances or an approach, as `--where` does."""
+
+    def first_instance(self) -> Self:
+        """The run narrowed to one instance, for a view that has no room for more."""
+
+    def whole(self) -> Self:
+        """The run before it was narrowed."""

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from jsp.engine.arrays import Floats
 
+# A model's optional column, true for a policy that nobody can follow.
+BENCHMARK = "benchmark"
+
 # Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
 Block = dict[str, NDArray[Any]]
 

@@ -12,8 +12,9 @@ import pyarrow.parquet as pq
 
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.ground.files import atomic, sha256
-from jsp.experiments.ranking import BENCHMARK, leaders, loss_pct
-from jsp.experiments.running.folder import RunFolder
+from jsp.experiments.model import BENCHMARK
+from jsp.experiments.store.folder import RunFolder
+from jsp.experiments.store.ranking import leaders, loss_pct
 
 # Rows get their instance's parameters a slice at a time, which keeps memory flat.
 SLICE = 20_000

@@ -13,9 +13,9 @@ from typing import Any
 
 from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.wording import count
-from jsp.experiments.manifest import versions
 from jsp.experiments.running.background import in_background, next_from
 from jsp.experiments.running.tasks import Task, TaskResult, perform
+from jsp.experiments.store.manifest import versions
 
 log = logging.getLogger(__name__)
 

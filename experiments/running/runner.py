@@ -14,7 +14,12 @@ from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.files import explained
 from jsp.experiments.ground.studies import default_folder
 from jsp.experiments.ground.wording import count
-from jsp.experiments.manifest import (
+from jsp.experiments.running.assembly import assemble
+from jsp.experiments.running.cluster import perform_on_cluster
+from jsp.experiments.running.tasks import Failure, split
+from jsp.experiments.running.workers import perform_locally, usable_cores
+from jsp.experiments.store.folder import RunFolder
+from jsp.experiments.store.manifest import (
     FORMAT_VERSION,
     MANIFEST,
     Manifest,
@@ -22,12 +27,7 @@ from jsp.experiments.manifest import (
     read_manifest,
     versions,
 )
-from jsp.experiments.results import Run
-from jsp.experiments.running.assembly import assemble
-from jsp.experiments.running.cluster import perform_on_cluster
-from jsp.experiments.running.folder import RunFolder
-from jsp.experiments.running.tasks import Failure, split
-from jsp.experiments.running.workers import perform_locally, usable_cores
+from jsp.experiments.store.stored_run import StoredRun
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ def execute(
     fresh: bool = False,
     scheduler: str | None = None,
     progress: Progress = lambda done, total, activity: None,
-) -> Run:
+) -> StoredRun:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
     plan.announce()
@@ -56,7 +56,7 @@ def execute(
                 folder.clear_work()
             else:
                 _compute(plan, folder, jobs or usable_cores(), scheduler, progress)
-            return Run.open(folder.path)
+            return StoredRun.open(folder.path)
     except OSError as error:
         raise JspError(
             f"cannot write to {folder.path}: {explained(error)}. Finished work is kept; "
@@ -78,7 +78,7 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
             reason = "another version" if is_same else "another config or other data"
         else:
             if manifest["status"] == "complete":
-                Run.open(folder.path)
+                StoredRun.open(folder.path)
             return manifest
     except JspError:
         reason = "damaged, or of a newer format"
@@ -113,7 +113,7 @@ def _compute(
     report("")
     with closing(results):
         for result in results:
-            folder.keep(result)
+            folder.keep(result.number, result.frames, bool(result.failures))
             failures += result.failures
             done += 1
             report(activity)

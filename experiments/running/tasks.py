@@ -4,7 +4,7 @@ import traceback
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -28,7 +28,7 @@ class Task:
     """Instances that differ in nothing but parameters outside the model's `system`."""
 
     number: int
-    model: Model
+    model: Model[Any]
     instances: dict[int, Instance]
 
     def failed(self, message: str, details: str = "") -> "TaskResult":
@@ -74,12 +74,13 @@ def _by_approach(instance: Instance) -> Iterator[Instance]:
 
 def perform(task: Task) -> TaskResult:
     """Solve a task. If that fails, halve it until the instances at fault stand alone."""
-    solve = task.model.solver()
+    import scipy.linalg  # noqa: F401  Its threads can be limited only once it is loaded.
+
     recorder = Recorder(task.model.objective, task.model.policy_columns)
     try:
         # One thread per worker: no oversubscription, and the same sums with any number of jobs.
         with threadpool_limits(1):
-            solve(task.instances, recorder)
+            task.model.hooks.solve(task.instances, recorder)
         return TaskResult(task.number, recorder.frames())
     except Exception as error:
         if len(task.instances) == 1 and isinstance(error, UnsolvableError):

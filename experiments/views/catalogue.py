@@ -1,18 +1,18 @@
 """Finding a table or a plot by name, and a run that offers it."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic
 
 from jsp.experiments.ground.errors import InputError, JspError, suggest
 from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import count
-from jsp.experiments.manifest import MANIFEST, read_manifest
-from jsp.experiments.model import Model, Outline, View
+from jsp.experiments.model import Model, Outline, Run, View
 from jsp.experiments.model.contract import Product
 from jsp.experiments.registry import PACKAGES, find_model
-from jsp.experiments.results import Run
+from jsp.experiments.store.manifest import MANIFEST, read_manifest
+from jsp.experiments.store.stored_run import StoredRun
 
 log = logging.getLogger(__name__)
 
@@ -22,10 +22,11 @@ class Catalogue(Generic[Product]):
     """All tables, or all plots: those that every model has, and each model's own."""
 
     kind: str
+    own: Callable[[Model[Any]], Mapping[str, View[Product]]]
     common: dict[str, View[Product]]
 
-    def of(self, model: Model) -> dict[str, View[Product]]:
-        own: dict[str, View[Product]] = model.part(f"{self.kind}s", f"{self.kind.upper()}S", {})
+    def of(self, model: Model[Any]) -> dict[str, View[Product]]:
+        own = dict(self.own(model))
         return own | {name: view for name, view in self.common.items() if name not in own}
 
     def names(self) -> list[str]:
@@ -33,7 +34,7 @@ class Catalogue(Generic[Product]):
             dict.fromkeys(name for model in PACKAGES for name in self.of(find_model(model)))
         )
 
-    def offered(self, model: Model, outline: Outline) -> dict[str, View[Product]]:
+    def offered(self, model: Model[Any], outline: Outline) -> dict[str, View[Product]]:
         return {name: view for name, view in self.of(model).items() if view.offered(outline)}
 
     def build(self, run: Run, name: str) -> Product:
@@ -54,7 +55,7 @@ class Catalogue(Generic[Product]):
         return run.where(**conditions) if conditions else run
 
     def _how_to_get(self, name: str) -> str:
-        from jsp.experiments.config.sources import read_plan  # not needed when a run is found
+        from jsp.experiments.config.sources import read_plan  # ruamel.yaml
 
         if name not in self.names():
             return f"there is no {self.kind} '{name}'; {suggest(name, self.names())}"
@@ -73,7 +74,7 @@ def open_run(folder: str | None, suits: Callable[[Run], bool] = lambda run: True
         if folder is None:
             return None
         log.info("From the run in %s.", folder)
-    run = Run.open(folder)
+    run = StoredRun.open(folder)
     if failed := {failure["instance"] for failure in run.failures}:
         log.warning("results are missing for %s that failed.", count(len(failed), "instance"))
     return run
@@ -82,7 +83,7 @@ def open_run(folder: str | None, suits: Callable[[Run], bool] = lambda run: True
 def _latest_first(suits: Callable[[Run], bool]) -> Iterator[Run]:
     for path in sorted(RESULTS.glob(f"*/{MANIFEST}"), key=lambda path: -path.stat().st_mtime_ns):
         try:
-            run = Run(path.parent, read_manifest(path.parent))
+            run = StoredRun(path.parent, read_manifest(path.parent))
         except (JspError, TypeError) as error:
             log.warning("passing over %s: %s", path.parent, error)
             continue

@@ -1,9 +1,7 @@
 """What a run comes to, in words."""
 
-from collections.abc import Callable
-
 from jsp.experiments.ground.wording import amount, count, listing, spaced
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run
 from jsp.experiments.views.tables.levels import of_instance
 
 
@@ -15,14 +13,16 @@ def finding(run: Run) -> list[str]:
         return [
             "None of these policies can be followed. The notes of the table `policies` say why."
         ]
-    advise: Callable[[Run], list[str]] = run.model.part("advice", "advise", _plain_advice)
     instances = run.policies["instance"].nunique()
     if instances == 1:
-        return advise(run)
+        return _advice(run)
     if not has_separate_cases(run):
         return _comparison(run)
     first = run.where(instance=run.recommendations["instance"].iloc[0])
-    return [f"The run has {count(instances, 'separate case')}{of_instance(first)}.", *advise(first)]
+    return [
+        f"The run has {count(instances, 'separate case')}{of_instance(first)}.",
+        *_advice(first),
+    ]
 
 
 def has_separate_cases(run: Run) -> bool:
@@ -66,7 +66,9 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
     return sentences
 
 
-def _plain_advice(run: Run) -> list[str]:
+def _advice(run: Run) -> list[str]:
+    if paragraphs := run.model.hooks.advise(run):
+        return paragraphs
     model, chosen = run.model, run.recommendations.iloc[0]
     settings = listing(f"{spaced(key)} {amount(chosen[key])}" for key in model.policy_columns)
     return [f"Use {settings}. {outcome(run)}", *against_given_policies(run)]

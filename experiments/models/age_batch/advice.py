@@ -6,8 +6,8 @@ import numpy as np
 
 from jsp.engine.age_batch.cycle import order_timing
 from jsp.experiments.ground.wording import amount, count
+from jsp.experiments.model import Run
 from jsp.experiments.models.age_batch.schema import Parameters
-from jsp.experiments.results import Run
 from jsp.experiments.views.findings import against_given_policies
 
 # Below this share of survivors, a threshold is running to failure in all but name.

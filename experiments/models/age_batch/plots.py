@@ -10,10 +10,9 @@ from jsp.engine.age_batch import renewal
 from jsp.engine.age_batch.cycle import Policy
 from jsp.engine.age_batch.sample_path import sample_path
 from jsp.engine.arrays import Floats, Ints
-from jsp.experiments.model import View, law
+from jsp.experiments.model import Run, View, law
 from jsp.experiments.models.age_batch.schema import Parameters
 from jsp.experiments.models.age_batch.tables import lifetimes_of
-from jsp.experiments.results import Run
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.tables.levels import of_instance
 

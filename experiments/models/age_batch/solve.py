@@ -14,7 +14,7 @@ from jsp.engine.arrays import Floats
 from jsp.engine.streams import Streams
 from jsp.experiments.model import Recorder
 from jsp.experiments.models.age_batch.schema import AgeBatch
-from jsp.experiments.ranking import loss_pct
+from jsp.experiments.store.ranking import loss_pct
 
 APPROXIMATIONS: dict[str, renewal.Rule] = {
     "A1": renewal.first_approximation,

@@ -7,9 +7,8 @@ from typing import cast
 
 import pandas as pd
 
-from jsp.experiments.model import Stated, Table, View, law
+from jsp.experiments.model import Run, Stated, Table, View, law
 from jsp.experiments.models.age_batch.schema import Parameters
-from jsp.experiments.results import Run
 from jsp.experiments.views.tables import comparisons
 from jsp.experiments.views.tables.catalogue import can_test, compares, policy_table
 
@@ -21,7 +20,7 @@ def lifetimes_of(run: Run) -> dict[str, Stated]:
     """The run's distinct lifetime distributions, by a name such as 'weibull(2, 25)'."""
     found = {}
     for number in run.policies["instance"].unique():
-        stated = cast(Parameters, run.plan.instances[number].parameters).lifetime
+        stated = cast(Parameters, run.instances[number].parameters).lifetime
         family, *values = stated.model_dump().values()
         found[f"{family}({', '.join(f'{value:.12g}' for value in values)})"] = stated
     return found

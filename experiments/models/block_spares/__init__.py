@@ -1,13 +1,47 @@
 """Modified block replacement with (s, S) spares (Duijzer 2011)."""
 
-from jsp.experiments.model import Model
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from jsp.experiments.model import Hooks, Model, Recorder, Run, Table, View
 from jsp.experiments.models.block_spares.schema import BlockSpares
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Hooks(Hooks[BlockSpares]):
+    """Workers do without pandas, and views without numba, so each hook imports its own module."""
+
+    def solve(self, instances: Mapping[int, BlockSpares], record: Recorder) -> None:
+        from jsp.experiments.models.block_spares.solve import solve
+
+        solve(instances, record)
+
+    def advise(self, run: Run) -> list[str]:
+        from jsp.experiments.models.block_spares.advice import advise
+
+        return advise(run)
+
+    def tables(self) -> Mapping[str, View[Table]]:
+        from jsp.experiments.models.block_spares.tables import TABLES
+
+        return TABLES
+
+    def plots(self) -> Mapping[str, View[Figure]]:
+        from jsp.experiments.models.block_spares.plots import PLOTS
+
+        return PLOTS
+
 
 MODEL = Model(
     name="block-spares",
     summary="modified block replacement with (s, S) spares (Duijzer 2011)",
     package=__name__,
     instance=BlockSpares,
+    hooks=_Hooks(),
     objective="cost_rate",
     policy_columns=("ordering", "reorder_point", "order_gap", "age_factor", "interval"),
     measures=(

@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model import View
+from jsp.experiments.model import Run, View
 from jsp.experiments.models.block_spares.schema import ORDERINGS
-from jsp.experiments.results import Run
-from jsp.experiments.surfaces.plots import surface_plots
+from jsp.experiments.models.surfaces.plots import surface_plots
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import cost_split, with_intervals
 from jsp.experiments.views.tables.levels import instance_name, of_instance
@@ -25,7 +24,7 @@ def _intervals(run: Run) -> Figure:
     if curves.empty:
         raise InputError("this plot needs a policy with blocks, and some simulation.intervals")
     numbers = list(curves["instance"].unique())
-    named = [n for n in numbers if getattr(run.plan.instances[n].simulation, "intervals", None)]
+    named = [n for n in numbers if getattr(run.instances[n].simulation, "intervals", None)]
     shown = named[:MOST_PANELS] or numbers[:1]
     title = f"The cost rate against the block interval{with_intervals(curves)}"
     figure, grid = canvas.panels(title, len(shown), 3 if len(shown) > 4 or len(shown) == 3 else 2)

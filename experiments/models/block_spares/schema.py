@@ -20,7 +20,7 @@ from jsp.experiments.model import (
     Replications,
     law,
 )
-from jsp.experiments.surfaces.schema import DIRECT, SurfaceSearch
+from jsp.experiments.models.surfaces.schema import DIRECT, SurfaceSearch
 
 Approach = Literal[
     "joint",

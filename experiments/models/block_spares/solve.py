@@ -12,10 +12,9 @@ from jsp.engine.block_spares.search import PILOT_UNITS, best_policy, policy_at
 from jsp.engine.block_spares.simulation import Simulator
 from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
-from jsp.experiments.model import Recorder
+from jsp.experiments.model import BENCHMARK, Recorder
 from jsp.experiments.models.block_spares.schema import BlockSpares
-from jsp.experiments.ranking import BENCHMARK
-from jsp.experiments.surfaces.schema import DIRECT
+from jsp.experiments.models.surfaces.schema import DIRECT
 
 CURVE_RUNS = 5
 CURVE_INTERVALS = np.linspace(0.2, 1.6, 15)  # in mean lives
@@ -49,7 +48,7 @@ def solve(instances: Mapping[int, BlockSpares], record: Recorder) -> None:
 def _by_surface(
     number: int, instance: BlockSpares, ordering: Ordering, simulator: Simulator, record: Recorder
 ) -> tuple[Policy, dict[str, Any]]:
-    from jsp.experiments.surfaces.search import record_surface, search_surface  # statsmodels
+    from jsp.experiments.models.surfaces.search import record_surface, search_surface  # statsmodels
 
     prices, horizon = instance.parameters.prices(), instance.search.horizon or instance.horizon
 

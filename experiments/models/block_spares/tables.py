@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from jsp.experiments.model import Table, View
+from jsp.experiments.model import Run, Table, View
 from jsp.experiments.models.block_spares.schema import ORDERINGS
-from jsp.experiments.results import Run
-from jsp.experiments.surfaces.tables import surface_tables
+from jsp.experiments.models.surfaces.tables import surface_tables
 from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 
 

@@ -1,7 +1,7 @@
 """The recommended policy of one system, in words."""
 
 from jsp.experiments.ground.wording import count, quoted
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run
 from jsp.experiments.views.findings import against_given_policies, outcome
 
 

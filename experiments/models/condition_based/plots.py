@@ -10,9 +10,8 @@ import pandas as pd
 
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.model import View
+from jsp.experiments.model import Run, View
 from jsp.experiments.models.condition_based.lookup import decisions_at
-from jsp.experiments.results import Run
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import along_sweeps, cost_split
 from jsp.experiments.views.tables.catalogue import has_sweeps

@@ -4,9 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model import Table, View
+from jsp.experiments.model import Run, Table, View
 from jsp.experiments.models.condition_based.lookup import decisions_at, parse_levels
-from jsp.experiments.results import Run
 from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 from jsp.experiments.views.tables.levels import describing_columns
 

@@ -3,7 +3,7 @@
 import math
 
 from jsp.experiments.ground.wording import amount
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run
 from jsp.experiments.views.findings import against_given_policies, outcome
 
 

@@ -10,10 +10,9 @@ import numpy as np
 from jsp.engine.hedging_point.cell import Policy
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model import View
+from jsp.experiments.model import Run, View
 from jsp.experiments.models.hedging_point.schema import RULES
-from jsp.experiments.results import Run
-from jsp.experiments.surfaces.plots import surface_plots
+from jsp.experiments.models.surfaces.plots import surface_plots
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import along_sweeps
 from jsp.experiments.views.tables.catalogue import has_sweeps

@@ -18,7 +18,7 @@ from jsp.experiments.model import (
     Replications,
     law,
 )
-from jsp.experiments.surfaces.schema import SurfaceSearch
+from jsp.experiments.models.surfaces.schema import SurfaceSearch
 
 Approach = Literal["ARP", "BRP", "MBRP", "ARP-direct", "BRP-direct", "MBRP-direct"]
 RULES: tuple[Rule, ...] = get_args(Rule)

@@ -13,7 +13,7 @@ from jsp.engine.hedging_point.simulation import KEPT_BY_A_SEARCH, Draws, simulat
 from jsp.engine.streams import Streams
 from jsp.experiments.model import Recorder
 from jsp.experiments.models.hedging_point.schema import HedgingPoint
-from jsp.experiments.surfaces.schema import DIRECT
+from jsp.experiments.models.surfaces.schema import DIRECT
 
 Choice = tuple[Policy | None, dict[str, Any]]  # and further values for its row
 
@@ -39,7 +39,7 @@ def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
 def _by_surface(
     number: int, instance: HedgingPoint, rule: Rule, draws: Draws, record: Recorder
 ) -> Choice:
-    from jsp.experiments.surfaces.search import record_surface, search_surface  # statsmodels
+    from jsp.experiments.models.surfaces.search import record_surface, search_surface  # statsmodels
 
     prices, factors = instance.parameters.prices(), instance.factors(rule)
     levels = instance.search.regions.get(rule, {})

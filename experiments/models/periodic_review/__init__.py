@@ -1,13 +1,51 @@
 """Periodic (s, S) spares with planned maintenance (Salsabila 2020)."""
 
-from jsp.experiments.model import Model
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from jsp.experiments.model import Hooks, Model, Reader, Recorder, Run, Table, View
+from jsp.experiments.models.periodic_review.inputs import READERS
 from jsp.experiments.models.periodic_review.schema import PeriodicReview
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Hooks(Hooks[PeriodicReview]):
+    """Workers do without pandas, and views without numba, so each hook imports its own module."""
+
+    def solve(self, instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
+        from jsp.experiments.models.periodic_review.solve import solve
+
+        solve(instances, record)
+
+    def advise(self, run: Run) -> list[str]:
+        from jsp.experiments.models.periodic_review.advice import advise
+
+        return advise(run)
+
+    def tables(self) -> Mapping[str, View[Table]]:
+        from jsp.experiments.models.periodic_review.tables import TABLES
+
+        return TABLES
+
+    def plots(self) -> Mapping[str, View[Figure]]:
+        from jsp.experiments.models.periodic_review.plots import PLOTS
+
+        return PLOTS
+
+    def readers(self) -> Mapping[str, Reader]:
+        return READERS
+
 
 MODEL = Model(
     name="periodic-review",
     summary="periodic (s, S) spares with planned maintenance (Salsabila 2020)",
     package=__name__,
     instance=PeriodicReview,
+    hooks=_Hooks(),
     objective="total_cost",
     policy_columns=("review_interval", "maintenance_multiple"),
     measures=(

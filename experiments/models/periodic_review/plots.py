@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model import View
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run, View
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import cost_split, with_intervals
 from jsp.experiments.views.tables.levels import of_instance

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from jsp.experiments.model import Table, View
+from jsp.experiments.model import Run, Table, View
 from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT
-from jsp.experiments.ranking import loss_pct
-from jsp.experiments.results import Run
+from jsp.experiments.store.ranking import loss_pct
 from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 
 FORESIGHT = (
@@ -24,7 +23,7 @@ def _out_of_sample(run: Run) -> Table:
 
 
 def _gaps(run: Run) -> Table:
-    everything = Run(run.folder, run.manifest).policies  # --where must not hide the comparison
+    everything = run.whole().policies  # --where must not hide the comparison
     exact = everything[everything["approach"] == "exact"].set_index("instance")["in_sample_cost"]
     rows = run.policies.dropna(subset="in_sample_cost").query("basis != 'claimed'")
     costs = rows["in_sample_cost"].to_numpy(), rows["instance"].map(exact).to_numpy()

@@ -10,8 +10,7 @@ import pandas as pd
 
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.model import View
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run, View
 from jsp.experiments.views.catalogue import Catalogue
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.tables.catalogue import compares, compares_swept, has_sweeps
@@ -156,6 +155,7 @@ def _swept_losses(run: Run) -> Figure:
 
 PLOTS: Catalogue[Figure] = Catalogue(
     "plot",
+    lambda model: model.hooks.plots(),
     {
         "sweeps": View("the objective along each sweep", _sweeps, has_sweeps),
         "swept-losses": View(

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.model import Model, Outline, Table, View
-from jsp.experiments.results import Run, select
+from jsp.experiments.model import Model, Outline, Run, Table, View
+from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.catalogue import Catalogue
 from jsp.experiments.views.tables import comparisons
 from jsp.experiments.views.tables.levels import described, describing_columns, row_keys
@@ -106,6 +107,7 @@ def compares_over_a_design(outline: Outline) -> bool:
 
 TABLES: Catalogue[Table] = Catalogue(
     "table",
+    lambda model: model.hooks.tables(),
     {
         "policies": View("every policy and its objective", _policies),
         "recommendations": View("the policy to follow in each instance", _recommendations),
@@ -137,7 +139,7 @@ def build_table(run: Run, name: str) -> Table:
     return replace(table, frame=frame)
 
 
-def main_table(model: Model, config: dict[str, object], outline: Outline) -> str:
+def main_table(model: Model[Any], config: dict[str, object], outline: Outline) -> str:
     """The table that a run ends with."""
     if config.get("main_table"):
         return str(config["main_table"])

@@ -10,9 +10,8 @@ import pandas as pd
 from jsp.engine.arrays import Flags
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count
-from jsp.experiments.model import Table
-from jsp.experiments.ranking import leaders
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run, Table
+from jsp.experiments.store.ranking import leaders
 from jsp.experiments.views.tables.levels import by_level, described, describing_columns, row_keys
 
 BANDS = {"under_0.1": 0.1, "0.1_to_1": 1, "1_to_10": 10, "10_to_20": 20, "over_20": np.inf}

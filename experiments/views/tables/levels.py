@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run
 
 
 def by_level(run: Run, rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:

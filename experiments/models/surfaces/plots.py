@@ -12,8 +12,7 @@ import pandas as pd
 from jsp.engine.surfaces.polynomial import Polynomial, second_order_terms, term_name
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import spaced
-from jsp.experiments.model import View
-from jsp.experiments.results import Run
+from jsp.experiments.model import Run, View
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.tables.levels import of_instance
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from jsp.engine.arrays import Floats
-from jsp.experiments.model import Model
+from jsp.experiments.model import BENCHMARK, Model
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A model's optional column, true for a policy that nobody can follow.
-BENCHMARK = "benchmark"
 
 
 def loss_pct(objective: Floats, reference: Floats, sense: int) -> Floats:
@@ -24,7 +21,7 @@ def loss_pct(objective: Floats, reference: Floats, sense: int) -> Floats:
         return np.where(loss == 0, 0.0, 100 * loss / np.abs(reference))
 
 
-def leaders(policies: pd.DataFrame, model: Model, favoured: Sequence[str]) -> pd.DataFrame:
+def leaders(policies: pd.DataFrame, model: Model[Any], favoured: Sequence[str]) -> pd.DataFrame:
     """One row per instance: the first favoured approach, or else the best policy one can follow."""
     usable = policies[policies[model.objective].notna()]
     if BENCHMARK in usable:

@@ -10,7 +10,7 @@ from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import Region, spread
 from jsp.engine.surfaces.exploration import Surface, explore
 from jsp.experiments.model import Recorder
-from jsp.experiments.surfaces.schema import SurfaceSearch
+from jsp.experiments.models.surfaces.schema import SurfaceSearch
 
 
 def search_surface(

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from jsp.experiments.model import Table, View
-from jsp.experiments.ranking import loss_pct
-from jsp.experiments.results import Run
-from jsp.experiments.surfaces.schema import DIRECT
+from jsp.experiments.model import Run, Table, View
+from jsp.experiments.models.surfaces.schema import DIRECT
+from jsp.experiments.store.ranking import loss_pct
 from jsp.experiments.views.tables.catalogue import policy_table, stored_table
 from jsp.experiments.views.tables.comparisons import rows_of
 
@@ -15,7 +14,7 @@ from jsp.experiments.views.tables.comparisons import rows_of
 def _optima(run: Run, approaches: Sequence[str], baselines: Sequence[str]) -> Table:
     objective = run.model.objective
     rows = rows_of(run, [*approaches, *(name + DIRECT for name in approaches), *baselines]).copy()
-    everything = Run(run.folder, run.manifest).policies  # --where must not hide the comparison
+    everything = run.whole().policies  # --where must not hide the comparison
     costs = everything.set_index(["instance", "approach"])[objective]
     direct = costs.reindex(list(zip(rows["instance"], rows["approach"] + DIRECT, strict=True)))
     rows["excess_pct"] = loss_pct(rows[objective].to_numpy(), direct.to_numpy(), run.model.sense)

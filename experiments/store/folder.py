@@ -4,7 +4,7 @@ import itertools
 import json
 import logging
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -14,9 +14,8 @@ from filelock import FileLock, Timeout
 
 from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.files import atomic
-from jsp.experiments.manifest import MANIFEST, Manifest
 from jsp.experiments.model.recorder import Block
-from jsp.experiments.running.tasks import TaskResult
+from jsp.experiments.store.manifest import MANIFEST, Manifest
 
 log = logging.getLogger(__name__)
 
@@ -76,12 +75,12 @@ class RunFolder:
         with atomic(self.path / MANIFEST, self.work) as draft:
             draft.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n", "utf-8")
 
-    def keep(self, result: TaskResult) -> None:
+    def keep(self, task: int, frames: Mapping[str, list[Block]], has_failed: bool) -> None:
         """Store a task's rows: an archive with one Arrow stream per frame, and checksums."""
-        with atomic(self._checkpoint(result.number)) as draft, zipfile.ZipFile(draft, "w") as zip_:
-            if result.failures:
+        with atomic(self._checkpoint(task)) as draft, zipfile.ZipFile(draft, "w") as zip_:
+            if has_failed:
                 zip_.comment = b"failed"
-            for name, blocks in result.frames.items():
+            for name, blocks in frames.items():
                 table = pa.concat_tables(map(_to_arrow, blocks), promote_options="permissive")
                 stream = pa.BufferOutputStream()
                 with pa.ipc.new_stream(stream, table.schema) as writer:

@@ -1,0 +1,24 @@
+"""The shape of a design, by which a table or a plot tells whether it suits a run."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The shape of a design, known before it is run and kept in the manifest."""
+
+    instances: int
+    approaches: list[str]
+    given_policies: list[str]
+    labels: list[str]  # columns that only name an instance
+    parameters: list[str]
+    factors: dict[str, list[str]]  # what varies between instances, and the columns that show it
+    replications: int = 2  # the most of any instance
+
+    @property
+    def varying(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.factors.values() for name in names))
+
+    def has(self, *approaches: str) -> bool:
+        """Whether any of these approaches is used."""
+        return any(approach in self.approaches for approach in approaches)

@@ -1,0 +1,175 @@
+"""A stored run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from jsp.engine.arrays import Flags
+from jsp.experiments.ground.errors import InputError, JspError, suggest
+from jsp.experiments.ground.files import sha256
+from jsp.experiments.ground.studies import RESULTS, default_folder
+from jsp.experiments.ground.wording import quoted
+from jsp.experiments.model import Model, Outline
+from jsp.experiments.registry import find_model
+from jsp.experiments.store.manifest import MANIFEST, Manifest, read_manifest
+from jsp.experiments.store.ranking import leaders
+
+if TYPE_CHECKING:
+    from jsp.experiments.config.plan import Plan
+
+
+class StoredRun:
+    """The results in a run's folder. `model.Run` says what each member gives."""
+
+    def __init__(
+        self, folder: Path, manifest: Manifest, conditions: Mapping[str, Any] | None = None
+    ) -> None:
+        self.folder = folder
+        self.manifest = manifest
+        self.conditions = dict(conditions or {})
+        self.name: str = manifest["name"]
+        self.model: Model[Any] = find_model(manifest["model"])
+        self.outline = Outline(**manifest["design"])
+        self._shared: dict[str, Plan] = {}  # with the runs that are narrowed from this one
+
+    @classmethod
+    def open(cls, folder: str | PathLike[str]) -> Self:
+        """Open a finished, undamaged run by its folder, or by its name under results/."""
+        path = _locate(Path(folder))
+        if path is None:
+            runs = [str(found.parent) for found in sorted(RESULTS.glob(f"*/{MANIFEST}"))]
+            remedy = suggest(RESULTS / folder, runs) if runs else "`jsp run` makes one"
+            raise InputError(f"there is no run in {folder}; {remedy}")
+        manifest = read_manifest(path)
+        if manifest["status"] == "running":
+            raise JspError(
+                f"the run in {path} is not finished; if it was interrupted, repeat its `jsp run` "
+                "command to resume it"
+            )
+        for name, checksum in manifest["files"].items():
+            if not (path / name).is_file() or sha256(path / name) != checksum:
+                raise JspError(
+                    f"the run in {path} is damaged: {name} is missing or changed; run it again"
+                )
+        try:
+            return cls(path, manifest)
+        except TypeError:
+            raise JspError(f"the run in {path} is damaged: {MANIFEST} was changed") from None
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name!r} of {self.model.name} in {self.folder}>"
+
+    @cached_property
+    def policies(self) -> pd.DataFrame:
+        return self._read("policies")
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        return self._read("replications")
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        return list(self.manifest["failures"])
+
+    def frame(self, name: str) -> pd.DataFrame:
+        rows = self._read(name)
+        if self.conditions and not rows.empty:
+            rows = rows[rows["instance"].isin(self.policies["instance"])]
+        return rows.reset_index(drop=True)
+
+    def where(self, /, **conditions: Any) -> Self:
+        narrowed = type(self)(self.folder, self.manifest, self.conditions | conditions)
+        narrowed._shared = self._shared
+        if narrowed.policies.empty:
+            wanted = " and ".join(f"{key}={value}" for key, value in conditions.items())
+            raise InputError(
+                f"nothing in {self.folder} has {wanted}; `jsp table policies {self.argument}` "
+                "shows what there is"
+            )
+        return narrowed
+
+    def whole(self) -> Self:
+        whole = type(self)(self.folder, self.manifest)
+        whole._shared = self._shared
+        return whole
+
+    @property
+    def argument(self) -> str:
+        return quoted(str(self.folder))
+
+    @property
+    def selectors(self) -> list[str]:
+        return ["instance", "approach", *self.outline.labels, *self.outline.parameters]
+
+    @property
+    def approaches(self) -> list[str]:
+        present = set(self.policies["approach"])
+        names = dict.fromkeys([*self.outline.approaches, *self.outline.given_policies])
+        return [name for name in names if name in present]
+
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        return leaders(self.policies, self.model, self.model.preferred)
+
+    def first_instance(self) -> Self:
+        return self.where(instance=int(self.policies["instance"].iloc[0]))
+
+    @property
+    def instance(self) -> Any:
+        return self.instances[int(self.policies["instance"].iloc[0])]
+
+    @property
+    def instances(self) -> Mapping[int, Any]:
+        return self.plan.instances
+
+    @property
+    def plan(self) -> Plan:
+        """The instances, as the manifest's config gives them."""
+        from jsp.experiments.config.sources import read_plan  # ruamel.yaml
+
+        if "plan" not in self._shared:
+            self._shared["plan"] = read_plan(self.manifest["config"])
+        return self._shared["plan"]
+
+    def _read(self, name: str) -> pd.DataFrame:
+        if f"{name}.parquet" not in self.manifest["files"]:
+            return pd.DataFrame()
+        rows: pd.DataFrame = pq.ParquetFile(self.folder / f"{name}.parquet").read().to_pandas()
+        usable = self.conditions.keys() & self.selectors & set(rows.columns)
+        return select(rows, {key: self.conditions[key] for key in usable})
+
+
+def _locate(folder: Path) -> Path | None:
+    places = [folder, RESULTS / folder]
+    if folder.parent in (Path(), RESULTS) and folder.name:
+        places.append(default_folder(folder.name))
+    return next((place for place in places if (place / MANIFEST).exists()), None)
+
+
+def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows whose columns have these values, which may be given as text."""
+    return rows[matching(rows, conditions)].reset_index(drop=True) if conditions else rows
+
+
+def matching(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> Flags:
+    keep = np.ones(len(rows), dtype=bool)
+    for key, value in conditions.items():
+        column = rows[key]
+        if column.dtype.kind in "iuf":
+            try:
+                keep &= np.isclose(column, float(value), rtol=1e-9, atol=0)
+            except ValueError:
+                raise InputError(f"{key} is a number, so it cannot be '{value}'") from None
+        elif column.dtype.kind == "b":
+            keep &= column.to_numpy() == (str(value).lower() == "true")
+        else:
+            keep &= (column == str(value)).to_numpy()
+    return keep
