@@ -1,5 +1,6 @@
 """What the docs tell a reader to type works, and what they quote is current."""
 
+import math
 import os
 import re
 import subprocess
@@ -68,7 +69,7 @@ def test_the_config_and_the_python_example():
 
 def test_the_table_of_verdicts_is_that_of_the_published_data():
     as_expected = [
-        verdicts.Verdict(figure, figure.check if figure.check == figure.check else figure.published)
+        verdicts.Verdict(figure, figure.published if math.isnan(figure.check) else figure.check)
         for figure in published.figures()
     ]
     assert render(verdicts.summary(as_expected), "markdown").decode() in text_of(

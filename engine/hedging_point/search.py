@@ -40,7 +40,8 @@ def best_policy(
     candidates = [Policy(rule, 0.0)]
     if cell.lifetime.wears_out:
         factors = [Factor("log_interval", math.log(SHORTEST_INTERVAL), math.log(100))]
-        factors += [Factor("age_ratio", 0, 1)] * (rule == "MBRP")
+        if rule == "MBRP":
+            factors.append(Factor("age_ratio", 0, 1))
         axes = [np.log(SCAN), np.array([0, 0.5, 1])][: len(factors)]
         steps = np.array([0.16, 0.25])[: len(factors)]
         search = DirectSearch(costs, factors, lambda _: steps, halvings=3)

@@ -36,7 +36,7 @@ def attach_parameters(document: Document, model: Model[Any]) -> list[Keys]:
     readers = model.hooks.readers()
     fitted: dict[str, Reader] = {}  # many parts may share one file of records
     failed = []
-    for keys, parameter, value in list(_parameter_values(document.data, ())):
+    for keys, parameter, value in list(_parameter_values(document.data)):
         if parameter in readers and isinstance(value, str):
             is_read = attach(document, keys, value, readers[parameter])
         elif isinstance(value, dict) and "fit" in value:
@@ -47,19 +47,25 @@ def attach_parameters(document: Document, model: Model[Any]) -> list[Keys]:
             is_read = attach(document, keys, str(value["fit"]), fitted[repr(value)])
         else:
             continue
-        failed += [keys] * (not is_read)
+        if not is_read:
+            failed.append(keys)
     return failed
 
 
-def _parameter_values(section: dict[str, Any], at: Keys) -> Iterator[tuple[Keys, str, Any]]:
-    """Every place in a config, or in the case at `at`, that may give a parameter its value."""
-    own, place = (section, at) if at else (section.get("parameters", {}), ("parameters",))
-    for key, value in own.items():
-        if key not in ("labels", "sweeps"):
-            yield (*place, key), key, value
-    for heading in LEVELS[bool(at) :]:
-        for key, levels in section.get(heading, {}).items():
-            for index, level in enumerate(levels):
-                yield (*at, heading, key, index), key, level
-    for index, case in enumerate([] if at else section.get("cases", [])):
-        yield from _parameter_values(case, ("cases", index))
+def _parameter_values(config: dict[str, Any]) -> Iterator[tuple[Keys, str, Any]]:
+    """Every place in a config that may give a parameter its value, with the parameter and value."""
+    for key, value in config.get("parameters", {}).items():
+        yield ("parameters", key), key, value
+    for heading in LEVELS:
+        yield from _levels(config.get(heading, {}), (heading,))
+    for index, case in enumerate(config.get("cases", [])):
+        for key, value in case.items():
+            if key not in ("labels", "sweeps"):
+                yield ("cases", index, key), key, value
+        yield from _levels(case.get("sweeps", {}), ("cases", index, "sweeps"))
+
+
+def _levels(section: dict[str, list[Any]], at: Keys) -> Iterator[tuple[Keys, str, Any]]:
+    for key, levels in section.items():
+        for index, level in enumerate(levels):
+            yield (*at, key, index), key, level

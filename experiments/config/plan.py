@@ -63,7 +63,8 @@ def make_plan(document: Document) -> Plan:
             problem = _in_config(document, point, Problem(keys, message))
             if not any(problem.keys[: len(place)] == place for place in unread):
                 document.problems.append(problem)
-        refused += bool(problems)
+        if problems:
+            refused += 1
         if refused == MOST_BAD_INSTANCES:
             break
     _check_size(document, instances)
@@ -91,8 +92,9 @@ def make_plan(document: Document) -> Plan:
     )
     config = _resolved(document.data, model)
     numbered = dict(enumerate(instances, 1))
-    files = document.inputs, document.remarks
-    return Plan(model, config, numbered, named | parameters, outline, *files)
+    return Plan(
+        model, config, numbered, named | parameters, outline, document.inputs, document.remarks
+    )
 
 
 def _blank_missing_labels(cases: Any) -> None:

@@ -114,7 +114,8 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
             document.places["factors", rest] = flag
             factors[rest] = [value]  # it refines every level of that factor
             return
-        if _drop(factors, rest) | _drop(config.get("sweeps"), rest):
+        was_crossed, was_swept = _drop(factors, rest), _drop(config.get("sweeps"), rest)
+        if was_crossed or was_swept:
             log.info("%s is fixed at %s, so it no longer varies.", rest, value)
         _drop(config[section], rest)
         keys = (section, rest)

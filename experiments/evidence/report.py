@@ -80,8 +80,10 @@ def _design(run: Run) -> Iterator[tuple[str, Any]]:
     for factor, level, _ in by_level(run, run.policies):
         levels.setdefault(factor, []).append(level)
     for factor, found in levels.items():
-        more = [f"{len(found) - MOST_LEVELS:,} more"] * (len(found) > MOST_LEVELS)
-        yield spaced(factor), " · ".join(found[:MOST_LEVELS] + more)
+        shown = found[:MOST_LEVELS]
+        if len(found) > MOST_LEVELS:
+            shown.append(f"{len(found) - MOST_LEVELS:,} more")
+        yield spaced(factor), " · ".join(shown)
     for name, value in run.policies.iloc[0][outline.parameters].dropna().items():
         if name not in outline.varying:
             yield spaced(str(name)), value if isinstance(value, str) else f"{value:.12g}"

@@ -18,8 +18,9 @@ def problem_list(source: str, lines: Sequence[str]) -> InputError:
     """One error for all that is wrong with a file."""
     if len(lines) == 1:
         return InputError(lines[0])
-    rest = len(lines) - MOST_PROBLEMS
-    shown = [*lines[:MOST_PROBLEMS], *[f"and {rest:,} more"] * (rest > 0)]
+    shown = list(lines[:MOST_PROBLEMS])
+    if len(lines) > MOST_PROBLEMS:
+        shown.append(f"and {len(lines) - MOST_PROBLEMS:,} more")
     return InputError("\n  ".join([f"{source} has {len(lines):,} problems:", *shown]))
 
 

@@ -84,7 +84,9 @@ def read_records(path: Path, options: FitOptions) -> tuple[Records, Sheet, str]:
         f"{'; '.join([*parts, meaning])}. That gives {count(records.failures, 'failure')} and "
         f"{count(weight.sum() - records.failures, 'unit')} still running."
     )
-    return records, sheet, how + f" Not used: {listing(unused[:20])}." * bool(unused)
+    if unused:
+        how += f" Not used: {listing(unused[:20])}."
+    return records, sheet, how
 
 
 def _without_unit(name: str) -> str:

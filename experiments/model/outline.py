@@ -1,5 +1,6 @@
 """The shape of a design, by which a table or a plot tells whether it suits a run."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -18,6 +19,10 @@ class Outline:
     @property
     def varying(self) -> list[str]:
         return list(dict.fromkeys(name for names in self.factors.values() for name in names))
+
+    def first_of(self, approaches: Iterable[str]) -> str | None:
+        """The first of these approaches that is used."""
+        return next((name for name in approaches if name in self.approaches), None)
 
     def has(self, *approaches: str) -> bool:
         """Whether any of these approaches is used."""

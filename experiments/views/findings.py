@@ -1,5 +1,7 @@
 """What a run comes to, in words."""
 
+import math
+
 from jsp.experiments.ground.wording import amount, count, listing, spaced
 from jsp.experiments.model import Run
 from jsp.experiments.views.tables.levels import of_instance
@@ -45,14 +47,13 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
     column = column or model.objective
     chosen = run.recommendations.iloc[0]
     sentences = []
-    for _, own in run.policies[
-        run.policies["approach"].isin(run.outline.given_policies)
-    ].iterrows():
+    given = run.policies[run.policies["approach"].isin(run.outline.given_policies)]
+    for _, own in given.iterrows():
         if own["approach"] == chosen["approach"]:
             continue
         opening = f"The policy '{own['approach']}'"
         gain = model.sense * (own[column] - chosen[column])
-        if gain != gain:
+        if math.isnan(gain):
             sentences.append(f"{opening} has no result: {own['note']}.")
             continue
         share = f" ({100 * abs(gain / own[column]):.2f} %)" if own[column] else ""

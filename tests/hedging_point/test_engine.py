@@ -37,7 +37,7 @@ def outcome_of(cell, policy, replications=1, horizon=1000.0):
 def test_the_kernel_agrees_with_simpy(rule, hedging_point, interval, ratio, after_any, horizon):
     horizon += math.pi / 1000  # no event falls on the horizon itself
     cell = replace(BASE, threshold_after_preventive=after_any)
-    policy = Policy(rule, hedging_point, interval, ratio * interval * (rule == "MBRP"))
+    policy = Policy(rule, hedging_point, interval, ratio * interval if rule == "MBRP" else 0.0)
     chunk = next(Draws(cell, STREAMS).chunks(0))
     factory = Factory(chunk.T.tolist(), policy, 400, 500, horizon, after_any)
     ours = outcome_of(cell, policy, horizon=horizon).measures(PRICES)

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 import unicodedata
 import warnings
@@ -41,7 +42,7 @@ def grids(content: bytes, path: Path) -> list[Grid]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or encrypted Excel file; save it as .xlsx or .csv")
     text, encoding = decode(content, path)
-    guess = " (a guess; save it as UTF-8 if names look wrong)" * (encoding == FALLBACK)
+    guess = " (a guess; save it as UTF-8 if names look wrong)" if encoding == FALLBACK else ""
     separators, skipped = list(SEPARATORS), 0
     if stated := re.match(r'"?sep=([,;\t|])"?[,;]*(\r\n?|\n)', text, re.IGNORECASE):
         separators, skipped, text = [stated[1]], 1, text[stated.end() :]
@@ -94,7 +95,7 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**53):
-        return float(value) if value == value else ""
+        return "" if math.isnan(value) else float(value)
     return "" if value is None else str(value)
 
 

@@ -201,17 +201,25 @@ def _score(
         return -1, False, False, 0  # spaces separate only where every row agrees
     if any(isinstance(cell, str) and re.search(r"[^\W\d]", cell) for cell in cells[:2000]):
         return known, True, bool(below) and max(below) <= len(cells), len(cells)
-    return 0, False, not index and set(below) <= {len(cells)}, len(cells) * (not index)
+    if index > 0:  # a row without words can only be the first of a table that has no header
+        return 0, False, False, 0
+    return 0, False, set(below) <= {len(cells)}, len(cells)
+
+
+def _is_comment(row: Row, width: int) -> bool:
+    """A row that starts with #, unless that is a spreadsheet's error or a number such as #12."""
+    first = str(row.cells[0])
+    if not first.startswith("#") or first.endswith(("!", "?", "/A")):
+        return False
+    if len(row.cells) == 1:
+        return True
+    return first.startswith("# ") and len(row.cells) < width
 
 
 def _fill(sheet: Sheet, rows: list[Row]) -> None:
     width = len(sheet.header.cells)
     for row in rows:
-        is_remark = str(row.cells[0]).startswith("#") and len(row.cells) < max(width, 2)
-        is_remark &= len(row.cells) == 1 or str(row.cells[0]).startswith("# ")
-        if (
-            is_remark and not str(row.cells[0]).endswith(("!", "?", "/A"))
-        ) or row.cells == sheet.header.cells:
+        if _is_comment(row, width) or row.cells == sheet.header.cells:
             continue
         if len(row.cells) > width:
             sheet.problems.append(

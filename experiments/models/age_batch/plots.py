@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +35,7 @@ def _ranges(parameters: Parameters, policy: Policy) -> tuple[Floats, Ints]:
     top = max(lifetime.age_at(0.95), 1.3 * finite)
     thresholds = np.linspace(min(top / 12, (finite or top) / 2), top, 200)
     largest = 2 * policy.order_quantity + 3
-    return thresholds, np.arange(1, largest + 1, -(-largest // 60))
+    return thresholds, np.arange(1, largest + 1, math.ceil(largest / 60))
 
 
 def _profits(parameters: Parameters, thresholds: Floats, quantities: Ints) -> Floats:
@@ -72,7 +73,7 @@ def _slices(run: Run) -> Figure:
     title = f"Exact profit rate through the recommended policy{of_instance(run)}"
     figure, (left, right) = canvas.panels(title, 2, height=3)
     best = policy.order_quantity
-    batches = np.unique([-(-best // 2), best, 2 * best])
+    batches = np.unique([math.ceil(best / 2), best, 2 * best])
     for index, profit in enumerate(_profits(parameters, thresholds, batches)):
         look = canvas.series(index, marker="")
         left.plot(thresholds, profit, label=f"Q = {batches[index]}", **look)
@@ -114,9 +115,9 @@ def _sample_path(run: Run) -> Figure:
 
     service, gaps = stopped - fitted, np.full_like(fitted, np.nan)
     ages.plot(np.ravel([fitted, stopped, gaps], "F"), np.ravel([0 * service, service, gaps], "F"))
-    for flag, name, look in [(0, "preventive", 2), (1, "failure", 1)]:
-        ended = failed == flag
-        marks = canvas.series(look, linestyle="", marker="oX"[flag], markersize=6)
+    kinds = [("preventive", failed == 0, 2, "o"), ("failure", failed == 1, 1, "X")]
+    for name, ended, look, marker in kinds:
+        marks = canvas.series(look, linestyle="", marker=marker, markersize=6)
         ages.plot(stopped[ended], service[ended], label=name, **marks)
     for start, end in zip(stopped[removed > stopped], removed[removed > stopped], strict=True):
         ages.axvspan(start, end, color="0.85", label="down")

@@ -35,10 +35,11 @@ def _losses(run: Run, approaches: Sequence[str]) -> Table:
 
 
 def _by_level(run: Run, approaches: Sequence[str]) -> Table:
-    reference = [name for name in run.model.references if run.outline.has(name)][:1]
+    if reference := run.outline.first_of(run.model.references):
+        approaches = [reference, *approaches]
     columns = ["delta_pct", *run.model.policy_columns]
     title = f"Mean loss against {comparisons.reference_name(run)} and mean policy, by factor level"
-    table = comparisons.means_by_level(run, title, columns, [*reference, *approaches])
+    table = comparisons.means_by_level(run, title, columns, approaches)
     return replace(table, decimals={"order_quantity": 2})
 
 

@@ -68,7 +68,7 @@ def _by_surface(
 def _described(policy: Policy, values: dict[str, Any]) -> dict[str, Any]:
     has_blocks = math.isfinite(policy.interval)
     is_benchmark = policy.ordering == "foresight"
-    notes = ["a benchmark that no plant can run" * is_benchmark, values.get("note", "")]
+    notes = ["a benchmark that no plant can run" if is_benchmark else "", values.get("note", "")]
     return (
         policy._asdict()
         | values

@@ -16,13 +16,13 @@ def advise(run: Run) -> list[str]:
             f"to {chosen['reorder_point']:.0f}, and replace by condition."
         )
     else:
+        scope = " for each component" if chosen["approach"] == "single-component" else ""
         stock = (
             "Replace and order by condition, with at most "
-            f"{count(chosen['position_limit'], 'spare')} on hand and on order"
-            f"{' for each component' * (chosen['approach'] == 'single-component')}."
+            f"{count(chosen['position_limit'], 'spare')} on hand and on order{scope}."
         )
     levels = ",".join(str(chosen["failure_level"] // 2) for _ in range(chosen["components"]))
-    instance = f" --where instance={chosen['instance']}" * (run.outline.instances > 1)
+    instance = f" --where instance={chosen['instance']}" if run.outline.instances > 1 else ""
     state = f"--where {quoted(f'levels={levels}')} --where on_hand=1"
     lookup = f"jsp table decisions {run.argument}{instance} {state}"
     paragraphs += [f"{stock} {outcome(run)}", "To look up the decision in a state:", lookup]

@@ -124,7 +124,9 @@ class ConditionBased(model.Instance):
         positions = [policy.order_up_to for policy in self.policies]
         if not positions and self.approaches == ("single-component",):
             system = system.alone(0)
-        position = max(positions + [given.max_position or 2] * bool(self.approaches), default=1)
+        if self.approaches:
+            positions.append(given.max_position or 2)
+        position = max(positions, default=1)
         if (needed := system.memory(position)) > task_memory():
             states = Decimal(system.solved_states(position))
             pooling = ", or give more of them one rate" if len(set(system.rates)) > 1 else ""

@@ -54,8 +54,9 @@ def _by_surface(
     radius = np.array([0.25 * centre[0], 0.2 * centre[1], 0.15])
 
     def policy_at(point: Floats) -> Policy:
-        hedging_point, interval, *ratio = point.tolist()
-        return Policy(rule, hedging_point, interval, interval * sum(ratio))
+        hedging_point, interval = point[:2].tolist()
+        ratio = float(point[2]) if rule == "MBRP" else 0.0
+        return Policy(rule, hedging_point, interval, interval * ratio)
 
     def costs(points: Floats, runs: int) -> Floats:
         outcomes = simulate(draws, list(map(policy_at, points)), runs, instance.horizon)

@@ -26,7 +26,9 @@ def advise(run: Run) -> list[str]:
         f"Review the stock every {count(review, 'period')}, and maintain every "
         f"{count(review * chosen['maintenance_multiple'], 'period')} from period 1. {stock}"
     )
-    result = outcome(run) + " That is on fresh scenarios." * bool(chosen["variation"])
+    result = outcome(run)
+    if chosen["variation"]:
+        result += " That is on fresh scenarios."
     if chosen["basis"] == "wait-and-see":
         result += " It averages policies that each knew their scenario; sample-average does better."
     return [plan, result, *against_given_policies(run), HORIZON_EFFECT]

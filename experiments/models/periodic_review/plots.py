@@ -63,8 +63,8 @@ def _sample_path(run: Run) -> Figure:
         rows = trace[trace["item"] == item["item"]]
         net = rows["on_hand"] - rows["backorders"]
         axes.step(rows["period"], net, where="mid", label="stock less backorders")
-        for index, key in enumerate(["reorder_point", "order_up_to"], 1):
-            axes.axhline(item[key], **canvas.series(index, marker="", label="sS"[index - 1]))
+        axes.axhline(item["reorder_point"], **canvas.series(1, marker="", label="s"))
+        axes.axhline(item["order_up_to"], **canvas.series(2, marker="", label="S"))
         axes.set(title=canvas.label(item["item"]), xlabel="period", ylabel="units")
         canvas.whole_ticks(axes.xaxis)
     canvas.legend(figure)

@@ -150,10 +150,11 @@ class PeriodicReview(model.Instance):
         ]
 
     def problems(self) -> Iterator[Problem]:
-        yield from list(self._demand_problems()) or [
-            *self._policy_problems(),
-            *self._size_problems(),
-        ]
+        if found := list(self._demand_problems()):  # the other checks rely on the demand
+            yield from found
+            return
+        yield from self._policy_problems()
+        yield from self._size_problems()
 
     def _demand_problems(self) -> Iterator[Problem]:
         given = self.parameters

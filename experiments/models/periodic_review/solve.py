@@ -28,9 +28,10 @@ def solve(instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
         for own in instance.policies:
             schedule = Schedule(own.review_interval, own.maintenance_multiple)
             policy = Policy(schedule, np.array(own.reorder_point), np.array(own.order_up_to))
-            is_claimed = own.claimed_cost is not None
-            cost = math.nan if own.claimed_cost is None else own.claimed_cost
-            chosen[own.name] = Solution(policy, cost), {"basis": "claimed" * is_claimed}
+            if own.claimed_cost is None:
+                chosen[own.name] = Solution(policy, math.nan), {"basis": ""}
+            else:
+                chosen[own.name] = Solution(policy, own.claimed_cost), {"basis": "claimed"}
 
         settings, names = instance.simulation, [item.name for item in instance.parameters.items]
         fresh = Scenarios(plant, Streams(settings.seed, "evaluation"), settings.replications)

@@ -177,6 +177,7 @@ PLOTS: Catalogue[Figure] = Catalogue(
 
 
 def render_plot(run: Run, name: str, format_name: str) -> bytes:
-    for key in run.conditions.keys() - set(run.selectors):
+    if unknown := sorted(run.conditions.keys() - set(run.selectors)):
+        key = unknown[0]
         raise InputError(f"a plot cannot be narrowed by '{key}'; {suggest(key, run.selectors)}")
     return canvas.render(lambda: PLOTS.build(run, name), format_name)

@@ -129,7 +129,8 @@ def build_table(run: Run, name: str) -> Table:
     """A table. Those of the run's conditions that name no instance or approach select its rows."""
     table = TABLES.build(run, name)
     own = {key: value for key, value in run.conditions.items() if key not in run.selectors}
-    for key in own.keys() - set(table.frame.columns):
+    if unknown := sorted(own.keys() - set(table.frame.columns)):
+        key = unknown[0]
         remedy = suggest(key, dict.fromkeys([*table.frame.columns, *run.selectors]))
         raise InputError(f"the table '{name}' has no column '{key}'; {remedy}")
     frame = select(table.frame, own)

@@ -18,8 +18,8 @@ BANDS = {"under_0.1": 0.1, "0.1_to_1": 1, "1_to_10": 10, "10_to_20": 20, "over_2
 
 
 def reference_name(run: Run) -> str:
-    named = (name for name in run.model.references if run.outline.has(name))
-    return next((f"'{name}'" for name in named), "the best policy")
+    name = run.outline.first_of(run.model.references)
+    return f"'{name}'" if name else "the best policy"
 
 
 def rows_of(run: Run, approaches: Sequence[str] | None) -> pd.DataFrame:

@@ -16,7 +16,7 @@ def by_level(run: Run, rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFr
             parts = [
                 f"{name} {value:.12g}" if isinstance(value, int | float) else str(value)
                 for name, value in zip(names, values, strict=True)
-                if value is not None and value == value
+                if pd.notna(value)
             ]
             yield factor, ", ".join(parts).strip(), group
 
