@@ -11,12 +11,12 @@ from jsp.cli import options
 from jsp.cli.output import emit, note, width
 from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import inert, quoted
-from jsp.experiments.registry import PACKAGES, find_model
 
 
 def list_studies() -> None:
-    """List the shipped studies, what they offer, and which have results."""
+    """List the models and shipped studies, what they offer, and which have results."""
     from jsp.experiments.config.sources import read_plan
+    from jsp.experiments.registry import usable_models
     from jsp.experiments.store.manifest import MANIFEST
     from jsp.experiments.views.plots.catalogue import PLOTS
     from jsp.experiments.views.tables.catalogue import TABLES
@@ -28,7 +28,7 @@ def list_studies() -> None:
 
     plans = [read_plan(name) for name in study_files()]
     lines = []
-    for model in map(find_model, PACKAGES):
+    for model in usable_models():
         lines.append(f"{model.name}: {model.summary}")
         for plan in (plan for plan in plans if plan.model is model):
             lines += [
@@ -60,7 +60,9 @@ def _state(folder: Path) -> str:
 
 
 def _complete_source(incomplete: str) -> list[str]:
-    models = [name for name in PACKAGES if name.startswith(incomplete)]
+    from jsp.experiments.registry import model_names
+
+    models = [name for name in model_names() if name.startswith(incomplete)]
     return models + options.complete_study(incomplete)
 
 
@@ -69,7 +71,7 @@ def new(
     file: Annotated[Path, typer.Argument(metavar="FILE.yaml")],
 ) -> None:
     """Write a commented config to start from."""
-    from jsp.experiments.config.sources import write_starter
+    from jsp.experiments.config.starters import write_starter
 
     write_starter(source, file)
     note(f"Wrote {file}. Edit it, then:\n  jsp run {quoted(str(file))}")

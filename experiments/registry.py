@@ -1,14 +1,14 @@
-"""Which models there are."""
+"""Which models there are: jsp's own, and those that other packages declare."""
 
-from __future__ import annotations
-
+import logging
+from collections.abc import Iterator
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from jsp.experiments.ground.errors import InputError, suggest
+from jsp.experiments.ground.errors import InputError, JspError, suggest
+from jsp.experiments.model import Model, plugins
 
-if TYPE_CHECKING:
-    from jsp.experiments.model import Model
+log = logging.getLogger(__name__)
 
 # A model's name, and the package whose `MODEL` describes it.
 PACKAGES = {
@@ -20,8 +20,55 @@ PACKAGES = {
 }
 
 
+class UnknownModelError(InputError):
+    """No installed package has a model of that name."""
+
+
+def model_names() -> list[str]:
+    return list(dict.fromkeys([*PACKAGES, *plugins.entry_points()]))
+
+
 def find_model(name: str) -> Model[Any]:
-    if name not in PACKAGES:
-        raise InputError(f"there is no model '{name}'; {suggest(name, PACKAGES)}")
-    model: Model[Any] = import_module(PACKAGES[name]).MODEL
-    return model
+    """The model of this name. A name only ever selects among what is installed."""
+    if PACKAGES.get(name, "").startswith("jsp.experiments."):
+        model: Model[Any] = import_module(PACKAGES[name]).MODEL
+        return model
+    if name in PACKAGES:
+        return _load(name, PACKAGES[name], PACKAGES[name])
+    entries = plugins.entry_points().get(name, [])
+    if not entries:
+        remedy = suggest(name, model_names())
+        if not remedy.endswith("?"):
+            remedy += ", or install the package that provides it"
+        raise UnknownModelError(f"there is no model '{name}'; {remedy}")
+    if len(entries) > 1:
+        providers = " and ".join(sorted(map(plugins.provider, entries)))
+        raise JspError(f"{providers} each provide a model '{name}'; uninstall all but one")
+    return _load(name, entries[0].value, plugins.provider(entries[0]))
+
+
+def _load(name: str, target: str, provider: str) -> Model[Any]:
+    package, _, attribute = target.partition(":")
+    try:
+        return plugins.checked_model(name, package.strip(), attribute.strip() or "MODEL")
+    except plugins.ContractError as error:
+        fault = str(error)
+    except (Exception, SystemExit) as error:  # other people's code may raise anything
+        fault = f"{type(error).__name__}: {error}"
+    raise JspError(
+        f"the model '{name}' of {provider} cannot be loaded ({fault}); mend or uninstall that "
+        "package"
+    )
+
+
+def usable_models() -> Iterator[Model[Any]]:
+    """Every model that loads, with a warning about each of the others."""
+    for name, entries in plugins.entry_points().items():
+        if name in PACKAGES:
+            provider = plugins.provider(entries[0])
+            log.warning("the model '%s' of %s is passed over: that name is taken.", name, provider)
+    for name in model_names():
+        try:
+            yield find_model(name)
+        except JspError as error:
+            log.warning("%s.", error)

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from jsp.experiments import run
 from jsp.experiments.config.sources import read_plan
+from tests.dask_cluster import Cluster
 
 settings.register_profile(
     "seeded",
@@ -56,3 +57,12 @@ def study(tmp_path_factory):
             return run(shortened(name), out=base / "results" / name, jobs=1)
 
     return run_once
+
+
+@pytest.fixture
+def dask(tmp_path_factory):
+    started = Cluster(tmp_path_factory)
+    yield started
+    for process in started.processes:
+        process.kill()
+        process.wait()

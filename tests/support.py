@@ -1,6 +1,7 @@
 """What several test files need."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -101,3 +102,11 @@ def row(frame, **values):
         frame = frame[frame[key] == value]
     assert len(frame) == 1
     return frame.iloc[0]
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)

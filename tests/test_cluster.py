@@ -1,9 +1,7 @@
-"""A real Dask scheduler and workers, on loopback."""
+"""Runs on a Dask cluster, and what they say when a part of it fails."""
 
 import json
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -12,10 +10,13 @@ import pytest
 
 from jsp.experiments import JspError, run
 from jsp.experiments.running import cluster
-from tests.support import JSP, finished_tasks, pump, wait_until
+from tests.dask_cluster import said
+from tests.support import finished_tasks, pump, wait_until
 
 CONFIG = pump(name="job", factors={"lead_time": list(range(20, 28))}, approaches=["best", "exact"])
-OTHER_VERSION = "from jsp.experiments.store.manifest import versions; versions()['{}'] = '0.0.1'"
+OTHER_VERSION = (
+    "from jsp.experiments.store.manifest import own_versions as of; of()['{}'] = '0.0.1'"
+)
 WITHOUT_JSP = "import sys; sys.modules['jsp'] = None"
 # Its worker does three tasks and then waits, so that a test can act in the middle of a run.
 STALLS = """
@@ -31,61 +32,8 @@ cluster.perform = perform
 """
 
 
-class Cluster:
-    """Each process has a folder of its own, so that it shares no files with the run."""
-
-    def __init__(self, folders):
-        self.folders, self.processes = folders, []
-        self.scheduler, folder = self._start("scheduler", "--port", "0", "--scheduler-file", "at")
-        wait_until(lambda: "Scheduler at" in (folder / "log").read_text() and _whole(folder / "at"))
-        self.address = json.loads((folder / "at").read_text())["address"]
-
-    def add_worker(self, preload="pass"):
-        script = self.folders.mktemp("preload") / "preload.py"
-        script.write_text(preload)
-        options = "--nthreads", "1", "--no-nanny", "--preload", str(script)
-        worker, folder = self._start("worker", self.address, *options)
-        wait_until(lambda: "Registered" in (folder / "log").read_text())
-        return worker
-
-    def start_run(self):
-        """`jsp run`, with its stderr in the file `errors`."""
-        Path("job.yaml").write_text(json.dumps(CONFIG))
-        with Path("errors").open("w") as errors:
-            command = [*JSP, "run", "job.yaml", "--scheduler", self.address]
-            self.processes.append(
-                subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
-            )
-        return self.processes[-1]
-
-    def _start(self, *arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
-        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        folder = self.folders.mktemp("dask")
-        with (folder / "log").open("w") as log:
-            self.processes.append(subprocess.Popen(command, cwd=folder, stdout=log, stderr=log))
-        return self.processes[-1], folder
-
-
-def _whole(path):
-    return path.exists() and path.read_text().rstrip().endswith("}")
-
-
-def said():
-    return Path("errors").read_text("utf-8")
-
-
-@pytest.fixture
-def dask(tmp_path_factory):
-    started = Cluster(tmp_path_factory)
-    yield started
-    for process in started.processes:
-        process.kill()
-        process.wait()
-
-
 def test_a_run_waits_aloud_when_its_only_worker_dies_and_ends_with_the_same_files(dask):
-    victim, job = dask.add_worker(STALLS), dask.start_run()
+    victim, job = dask.add_worker(STALLS), dask.start_run(CONFIG)
     wait_until(lambda: finished_tasks("results/job") == 3)
     victim.kill()
     wait_until(lambda: f"s; waiting for a worker to join {dask.address}" in said())
@@ -97,7 +45,7 @@ def test_a_run_waits_aloud_when_its_only_worker_dies_and_ends_with_the_same_file
 
 def test_a_killed_scheduler_is_one_error_and_the_work_is_kept(dask):
     dask.add_worker(STALLS)
-    job = dask.start_run()
+    job = dask.start_run(CONFIG)
     wait_until(lambda: finished_tasks("results/job") == 3)
     dask.scheduler.kill()
     assert job.wait(120) == 1
@@ -118,7 +66,7 @@ def test_a_frozen_scheduler_is_named_and_then_given_up(dask, monkeypatch, caplog
 
 
 def test_a_worker_that_joins_late_without_jsp_is_named(dask):
-    job = dask.start_run()
+    job = dask.start_run(CONFIG)
     wait_until(lambda: "waiting for a worker to join" in said())
     dask.add_worker(WITHOUT_JSP)
     assert job.wait(120) == 1

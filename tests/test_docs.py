@@ -15,15 +15,7 @@ from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.views.tables.catalogue import TABLES, build_table
 from jsp.experiments.views.tables.formats import render
-from tests.support import ROOT
-
-
-def text_of(page):
-    return (ROOT / page).read_text("utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+from tests.support import blocks, text_of
 
 
 def follow(page):

@@ -12,7 +12,7 @@ from jsp.experiments.config.document import Document
 from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import MOST_PROBLEMS, InputError
-from jsp.experiments.model import Instance, Keys, Model, Outline, Problem
+from jsp.experiments.model import Instance, Keys, Model, Outline, Problem, Section
 from jsp.experiments.model.validation import validate
 from jsp.experiments.registry import find_model
 
@@ -223,10 +223,16 @@ def _factors(
 
 
 def _resolved(config: dict[str, Any], model: Model[Any]) -> dict[str, Any]:
-    defaults = {key: field.default for key, field in model.instance.model_fields.items()}
-    config = {"approaches": list(defaults["approaches"])} | config
+    def default(key: str) -> Any:
+        return model.instance.model_fields[key].get_default(call_default_factory=True)
+
+    config = dict(config)
+    if "approaches" not in config and isinstance(default("approaches"), tuple | list):
+        config["approaches"] = list(default("approaches"))
     for key in ("simulation", "search"):
-        config[key] = defaults[key].model_dump(mode="json", exclude_none=True) | config.get(key, {})
+        if isinstance(default(key), Section):
+            defaults = default(key).model_dump(mode="json", exclude_none=True)
+            config[key] = defaults | config.get(key, {})
     return {key: _without_infinity(config[key]) for key in Config.model_fields if key in config}
 
 

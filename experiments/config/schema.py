@@ -7,7 +7,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
 from jsp.experiments.model import OR_A_FILE, Label, Section
-from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.registry import usable_models
 
 # The sections of an instance, besides its parameters, that a case may set.
 SETTINGS = ("approaches", "policies", "simulation", "search")
@@ -72,7 +72,7 @@ class Config(Section):
 
 def json_schema() -> dict[str, Any]:
     """One schema for all models, which branches on the key `model`."""
-    models = [find_model(name) for name in PACKAGES]
+    models = list(usable_models())
     references, shared = models_json_schema([(model.instance, "validation") for model in models])
     definitions = shared["$defs"]
 
@@ -101,7 +101,7 @@ def json_schema() -> dict[str, Any]:
         branches.append({"if": condition, "then": {"properties": properties | settings}})
 
     schema = Config.model_json_schema()
-    schema["properties"]["model"]["enum"] = list(PACKAGES)
+    schema["properties"]["model"]["enum"] = [model.name for model in models]
     schema["$defs"] |= definitions
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "allOf": branches}
 

@@ -1,10 +1,8 @@
 """Finding a config, and changing it from the command line."""
 
 import logging
-import re
 from collections.abc import Mapping
 from functools import partial
-from importlib import resources
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,9 +16,8 @@ from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, suggest
-from jsp.experiments.ground.files import write_output
-from jsp.experiments.ground.studies import shipped_folder, study_files
-from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.ground.studies import study_files
+from jsp.experiments.registry import find_model, model_names
 
 log = logging.getLogger(__name__)
 
@@ -55,34 +52,11 @@ def read_plan(
 
 def _attach_cases(document: Document) -> None:
     name, model, shared = (document.data.get(key) for key in ("cases", "model", "parameters"))
-    if isinstance(name, str) and isinstance(model, str) and model in PACKAGES:
+    if isinstance(name, str) and isinstance(model, str) and model in model_names():
         shared = shared if isinstance(shared, dict) else {}
         read = partial(read_parts, model=find_model(model), shared=shared)
         if not attach(document, ("cases",), name, read):
             document.raise_problems()
-
-
-def write_starter(source: str, target: Path) -> None:
-    """Copy a shipped study with its tables, or a model's template, to a new file."""
-    studies = study_files()
-    if source in PACKAGES:
-        text = (resources.files(PACKAGES[source]) / "template.yaml").read_text("utf-8")
-    elif source in studies:
-        text = studies[source].read_text("utf-8")
-    else:
-        known = [*PACKAGES, *studies]
-        raise InputError(f"'{source}' is no model or study; {suggest(source, known)}")
-    if target.exists():
-        raise InputError(f"{target} exists already; choose another name")
-    tables = {
-        target.parent / name: (shipped_folder() / name).read_bytes()
-        for name in re.findall(r"[\w-]+/[\w-]+\.csv", text)
-    }
-    for path, content in tables.items():
-        if path.exists() and path.read_bytes() != content:
-            raise InputError(f"{path} exists already, and differs; choose another folder")
-    for path, content in (tables | {target: text.encode()}).items():
-        write_output(path, content)
 
 
 def _locate(config: str | PathLike[str]) -> Path:
@@ -90,7 +64,7 @@ def _locate(config: str | PathLike[str]) -> Path:
     if isinstance(config, str) and config in studies:
         return studies[config]
     path = Path(config)
-    if config in PACKAGES:
+    if not path.is_file() and config in model_names():
         raise InputError(f"'{config}' is a model; start a config with `jsp new {config} my.yaml`")
     if not path.suffix and len(path.parts) < 2 and not path.exists():
         known = [*studies, *(file.name for file in Path().glob("*.y*ml"))]

@@ -1,4 +1,49 @@
-"""All that the author of a model imports."""
+"""All that the author of a model imports. docs/adding-a-model.md is the guide.
+
+| To | Use |
+|---|---|
+| State a config's keys | `Instance`, `Parameters`, `GivenPolicy`, `Simulation`, `Section` |
+| Give a key its kind | `Positive`, `Natural`, `Fraction`, `Lifetime` and the like |
+| Refuse an instance | `Problem` before the run, `UnsolvableError` during it |
+| Describe the model | `Model` |
+| Solve | `Hooks`, `Recorder`, `Streams`, `law` |
+| Show a run | `Run`, `View`, `Outline`, `Table` |
+| Read a parameter from a file | `Reader`, `Attachment` |
+
+The smallest model is an economic order quantity:
+
+>>> class Costs(Parameters):
+...     demand_rate: Positive
+...     order_cost: Positive
+...     holding_cost: Positive
+>>> class Batch(Instance):
+...     parameters: Costs
+...     approaches: tuple[str, ...] = ("optimal",)
+>>> class BatchHooks(Hooks[Batch]):
+...     def solve(self, instances, record):
+...         for number, instance in instances.items():
+...             given = instance.parameters
+...             size = (2 * given.demand_rate * given.order_cost / given.holding_cost) ** 0.5
+...             row = {"size": size, "cost_rate": given.holding_cost * size}
+...             record.policy(number, "optimal", row)
+>>> MODEL = Model(
+...     name="batch",
+...     summary="the economic order quantity",
+...     package=__name__,
+...     instance=Batch,
+...     hooks=BatchHooks(),
+...     objective="cost_rate",
+...     policy_columns=("size",),
+... )
+
+It can be tried without a run:
+
+>>> record = Recorder(MODEL.objective, MODEL.policy_columns)
+>>> costs = Costs(demand_rate=100, order_cost=8, holding_cost=1)
+>>> MODEL.hooks.solve({1: Batch(parameters=costs)}, record)
+>>> record.frames()["policies"][0]["size"].tolist()
+[40.0]
+"""
 
 from jsp.engine import UnsolvableError
 from jsp.engine.streams import Streams

@@ -16,7 +16,10 @@ class Problem(NamedTuple):
 
 
 class Parameters(Section):
-    """The numbers that describe one instance."""
+    """The numbers that describe one instance: the keys under `parameters`.
+
+    A field's docstring is what `jsp schema` and `jsp new` say about the key.
+    """
 
     def columns(self) -> dict[str, Any]:
         """The parameters as result columns: a distribution flattens to `lifetime_shape` etc."""
@@ -32,10 +35,14 @@ class Parameters(Section):
 
 
 class GivenPolicy(Section):
+    """A policy under `policies`. A model adds the keys that state one."""
+
     name: Label
 
 
 class Simulation(Section):
+    """The keys under `simulation`. One that samples adds `replications`."""
+
     seed: Seed = 0
 
 

@@ -22,6 +22,15 @@ class _Outcome(NamedTuple):
 
 
 class Recorder:
+    """Takes a model's rows, as `Hooks.solve` finds them.
+
+    >>> record = Recorder(objective="cost_rate", policy_columns=["level"])
+    >>> record.policy(1, "optimal", {"level": 3}, {"cost_rate": np.array([9.0, 10.0, 11.0])})
+    >>> (row,) = record.frames()["policies"]
+    >>> row["cost_rate"].tolist(), row["half_width"].round(2).tolist()
+    ([10.0], [2.48])
+    """
+
     def __init__(self, objective: str, policy_columns: Sequence[str]) -> None:
         self._objective, self._policy_columns = objective, policy_columns
         self._outcomes: dict[Hashable, list[_Outcome]] = defaultdict(list)
@@ -36,9 +45,14 @@ class Recorder:
     ) -> None:
         """Record a row of `policies`.
 
-        `values` holds the policy's parameters and whatever is known without sampling. `samples`
-        holds the objective and measures by replication: they go into `replications`, and their
-        means fill the columns that `values` leaves open.
+        Args:
+            instance: Its number, as `solve` got it.
+            approach: The approach's name, or that of a given policy.
+            values: The policy's parameters and whatever is known without sampling. A `note` says
+                what is doubtful about the row.
+            samples: The objective and measures, with one value for each replication. They go into
+                `replications`, and their means fill the columns that `values` leaves open. The
+                objective gets a `half_width` of t × sd / √n, for 95 %.
         """
         samples = samples or {}
         layout = (tuple(values), tuple((name, len(each)) for name, each in samples.items()))
@@ -60,6 +74,7 @@ class Recorder:
         self.rows(frame, instance, approach, dict(columns))
 
     def frames(self) -> dict[str, list[Block]]:
+        """All that was recorded, by file. The runner calls this."""
         frames = defaultdict(list, {name: list(blocks) for name, blocks in self._blocks.items()})
         for outcomes in self._outcomes.values():
             first = outcomes[0]

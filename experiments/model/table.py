@@ -22,12 +22,22 @@ PUBLISHED = "_published"
 
 @dataclass(frozen=True)
 class Table:
+    """What `jsp table` prints in any format.
+
+    Attributes:
+        title: A line above it.
+        frame: Its rows, at full precision.
+        keys: The columns that identify a row.
+        notes: Sentences below it.
+        decimals: For columns that are to be shown with a fixed number of them.
+        digits: Significant digits, for a column whose numbers have very different sizes.
+    """
+
     title: str
     frame: pd.DataFrame
-    keys: Sequence[str]  # the columns that identify a row
+    keys: Sequence[str]
     notes: Sequence[str] = ()
     decimals: Mapping[str, int] = field(default_factory=dict)
-    # Significant digits, for a column whose numbers have very different sizes.
     digits: Mapping[str, int] = field(default_factory=dict)
 
     def head(self, rows: int) -> Table:

@@ -27,17 +27,17 @@ _RESUMES = "Finished work is kept, and the same command resumes"
 
 
 def perform_on_cluster(
-    tasks: Sequence[Task], address: str, report: Callable[[str], None]
+    tasks: Sequence[Task], package: str, address: str, report: Callable[[str], None]
 ) -> Generator[TaskResult]:
     """Yield each task's result as soon as it is ready. Dask moves a dead worker's tasks.
 
-    `report` is told what the run is waiting for.
+    `package` is that of their model, and `report` is told what the run is waiting for.
     """
     report(f"waiting for the scheduler at {address}")
     client = _connect(address)
     from distributed import KilledWorker
 
-    watch = _Watch(client, address, report)
+    watch = _Watch(client, package, address, report)
     waiting = deque(tasks)
     under_way: dict[Any, Task] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
@@ -45,7 +45,7 @@ def perform_on_cluster(
         watch.look()
         while waiting or under_way:
             while waiting and len(under_way) < MOST_SUBMITTED:
-                parcel = pickle.dumps(_Parcel(waiting[0], versions()))
+                parcel = pickle.dumps(_Parcel(waiting[0], versions(package)))
                 future = client.submit(pickle.loads, parcel, pure=False)
                 future.add_done_callback(finished.put)
                 under_way[future] = waiting.popleft()
@@ -90,8 +90,11 @@ def _connect(address: str) -> Any:
 class _Watch:
     """Asks the scheduler for its workers, checks the new ones, and says what holds a run up."""
 
-    def __init__(self, client: Any, address: str, report: Callable[[str], None]) -> None:
+    def __init__(
+        self, client: Any, package: str, address: str, report: Callable[[str], None]
+    ) -> None:
         self._client, self._address, self._report = client, address, report
+        self._package = package
         self._checked: set[str] = set()
         self._asked = self._answered = time.monotonic()
         self._hindrance = ""
@@ -140,6 +143,7 @@ class _Watch:
             with suppress(OSError):  # a timeout too: they are asked again at the next look
                 found = self._client.run(
                     versions,
+                    self._package,
                     workers=list(workers),
                     on_error="return",
                     callback_timeout=2 * ANSWER_SECONDS,
@@ -149,10 +153,10 @@ class _Watch:
                 continue
             if isinstance(theirs, BaseException):
                 raise JspError(
-                    f"the worker {worker} cannot load jsp ({theirs}); install it there, or stop "
-                    f"that worker. {_RESUMES}"
+                    f"the worker {worker} cannot load jsp or the model ({theirs}); install that "
+                    f"there, or stop the worker. {_RESUMES}"
                 )
-            _require_alike(f"the worker {worker}", theirs, versions())
+            _require_alike(f"the worker {worker}", theirs, versions(self._package))
             self._checked.add(worker)
 
 
@@ -173,7 +177,7 @@ class _Parcel:
 
 def _perform_if_alike(task: Task, expected: dict[str, str]) -> TaskResult:
     """A worker may get a task before we have seen it join, so each task checks its own."""
-    _require_alike("a worker", versions(), expected)
+    _require_alike("a worker", versions(task.model.package), expected)
     return perform(task)
 
 

@@ -73,7 +73,7 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
         manifest = read_manifest(folder.path)
         if fresh:
             reason = "replaced on request"
-        elif manifest["fingerprint"] != fingerprint(plan.config, plan.inputs):
+        elif manifest["fingerprint"] != fingerprint(plan):
             is_same = manifest["config"] == plan.config and manifest.get("inputs") == plan.inputs
             reason = "another version" if is_same else "another config or other data"
         else:
@@ -107,7 +107,7 @@ def _compute(
         progress(done, len(tasks), activity)
 
     if scheduler:
-        results = perform_on_cluster(pending, scheduler, report)
+        results = perform_on_cluster(pending, plan.model.package, scheduler, report)
     else:
         results = perform_locally(pending, jobs)
     report("")
@@ -141,9 +141,9 @@ def _new_manifest(plan: Plan) -> Manifest:
         "name": plan.name,
         "model": plan.model.name,
         "status": "running",
-        "seed": plan.config["simulation"]["seed"],
-        "fingerprint": fingerprint(plan.config, plan.inputs),
-        "versions": versions(),
+        "seed": plan.config["simulation"].get("seed", 0),
+        "fingerprint": fingerprint(plan),
+        "versions": versions(plan.model.package),
         "timings": {"started": _now()},
         "files": {},
         "failures": [],

@@ -81,7 +81,9 @@ def perform(task: Task) -> TaskResult:
         # One thread per worker: no oversubscription, and the same sums with any number of jobs.
         with threadpool_limits(1):
             task.model.hooks.solve(task.instances, recorder)
-        return TaskResult(task.number, recorder.frames())
+        frames = recorder.frames()
+        _check_rows(task, frames.get("policies", []))
+        return TaskResult(task.number, frames)
     except Exception as error:
         if len(task.instances) == 1 and isinstance(error, UnsolvableError):
             return task.failed(str(error))
@@ -96,3 +98,16 @@ def perform(task: Task) -> TaskResult:
         for name, blocks in part.frames.items():
             result.frames.setdefault(name, []).extend(blocks)
     return result
+
+
+def _check_rows(task: Task, blocks: list[Block]) -> None:
+    """A model that leaves a policy out, or misspells its objective, must not seem to succeed."""
+    recorded = set()
+    for block in blocks:
+        if task.model.objective not in block:
+            raise UnsolvableError(f"the model recorded a policy without {task.model.objective}")
+        recorded |= set(zip(block["instance"].tolist(), block["approach"].tolist(), strict=True))
+    for number, instance in task.instances.items():
+        for name in [*instance.approaches, *(policy.name for policy in instance.policies)]:
+            if (number, name) not in recorded:
+                raise UnsolvableError(f"the model recorded no policy for '{name}'")

@@ -1,14 +1,20 @@
 """`manifest.json`: what a run is, how far it got, and what made it."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import platform
 from functools import cache
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.ground.errors import JspError
+from jsp.experiments.model.plugins import plugin_versions, source_digest
+
+if TYPE_CHECKING:
+    from jsp.experiments.config.plan import Plan
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -38,20 +44,21 @@ Manifest = dict[str, Any]
 
 
 @cache
-def versions() -> dict[str, str]:
-    """What the numbers depend on. `source` tells apart edits that keep jsp's version number."""
-    digest = hashlib.sha256()
-    for package in ("jsp.engine", "jsp.experiments"):
-        root = Path(str(resources.files(package)))
-        for path in sorted(root.rglob("*.py"), key=Path.as_posix):
-            digest.update(path.read_text("utf-8").encode())
+def own_versions() -> dict[str, str]:
     found = {name: metadata.version(name) for name in _PACKAGES}
-    return found | {"source": digest.hexdigest()[:16], "python": platform.python_version()}
+    source = source_digest("jsp.engine", "jsp.experiments")
+    return found | {"source": source, "python": platform.python_version()}
 
 
-def fingerprint(config: dict[str, Any], inputs: list[dict[str, Any]]) -> str:
+def versions(package: str) -> dict[str, str]:
+    """What the numbers of the model in this package depend on."""
+    return own_versions() | plugin_versions(package)
+
+
+def fingerprint(plan: Plan) -> str:
     """Equal for two runs exactly when one may stand in for the other."""
-    return hashlib.sha256(json.dumps([config, inputs, versions()]).encode()).hexdigest()
+    parts = [plan.config, plan.inputs, versions(plan.model.package)]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 def read_manifest(folder: Path) -> Manifest:

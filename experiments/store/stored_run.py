@@ -18,7 +18,7 @@ from jsp.experiments.ground.files import sha256
 from jsp.experiments.ground.studies import RESULTS, default_folder
 from jsp.experiments.ground.wording import quoted
 from jsp.experiments.model import Model, Outline
-from jsp.experiments.registry import find_model
+from jsp.experiments.registry import UnknownModelError, find_model
 from jsp.experiments.store.manifest import MANIFEST, Manifest, read_manifest
 from jsp.experiments.store.ranking import leaders
 
@@ -61,6 +61,11 @@ class StoredRun:
                 )
         try:
             return cls(path, manifest)
+        except UnknownModelError:
+            raise JspError(
+                f"the run in {path} is of the model '{manifest['model']}', which is not installed; "
+                f"install its package, which `versions` in {MANIFEST} names"
+            ) from None
         except TypeError:
             raise JspError(f"the run in {path} is damaged: {MANIFEST} was changed") from None
 

@@ -10,7 +10,7 @@ from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import count
 from jsp.experiments.model import Model, Outline, Run, View
 from jsp.experiments.model.contract import Product
-from jsp.experiments.registry import PACKAGES, find_model
+from jsp.experiments.registry import usable_models
 from jsp.experiments.store.manifest import MANIFEST, read_manifest
 from jsp.experiments.store.stored_run import StoredRun
 
@@ -30,9 +30,7 @@ class Catalogue(Generic[Product]):
         return own | {name: view for name, view in self.common.items() if name not in own}
 
     def names(self) -> list[str]:
-        return list(
-            dict.fromkeys(name for model in PACKAGES for name in self.of(find_model(model)))
-        )
+        return list(dict.fromkeys(name for model in usable_models() for name in self.of(model)))
 
     def offered(self, model: Model[Any], outline: Outline) -> dict[str, View[Product]]:
         return {name: view for name, view in self.of(model).items() if view.offered(outline)}
@@ -57,8 +55,8 @@ class Catalogue(Generic[Product]):
     def _how_to_get(self, name: str) -> str:
         from jsp.experiments.config.sources import read_plan  # ruamel.yaml
 
-        if name not in self.names():
-            return f"there is no {self.kind} '{name}'; {suggest(name, self.names())}"
+        if name not in (names := self.names()):
+            return f"there is no {self.kind} '{name}'; {suggest(name, names)}"
         missing = f"no finished run in {RESULTS}/ has the {self.kind} '{name}'"
         for study in study_files():
             plan = read_plan(study)

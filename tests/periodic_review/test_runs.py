@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from jsp.experiments import InputError, run
-from jsp.experiments.config.sources import write_starter
+from jsp.experiments.config.starters import write_starter
 from jsp.experiments.views.findings import finding
 from tests.support import outside, row, template
 

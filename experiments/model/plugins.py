@@ -1,0 +1,123 @@
+"""Models from other packages: finding them, checking them, and telling their versions apart."""
+
+import hashlib
+import re
+import sys
+from contextlib import redirect_stdout
+from functools import cache
+from importlib import import_module, metadata
+from importlib.util import find_spec
+from pathlib import Path
+from pkgutil import iter_modules
+from typing import Any
+
+from jsp.experiments.ground.errors import nearest
+from jsp.experiments.model.contract import Hooks, HooksInModules, Model, View
+from jsp.experiments.model.instance import Instance
+
+GROUP = "jsp.models"
+_MEMBERS = {
+    "solve": "solve",
+    "advice": "advise",
+    "tables": "TABLES",
+    "plots": "PLOTS",
+    "inputs": "READERS",
+}
+
+
+class ContractError(Exception):
+    """A package loads, but is no model that jsp can use."""
+
+
+def entry_points() -> dict[str, list[metadata.EntryPoint]]:
+    """By the model's name. Two packages may claim one."""
+    found: dict[str, list[metadata.EntryPoint]] = {}
+    for entry in metadata.entry_points(group=GROUP):
+        found.setdefault(entry.name, []).append(entry)
+    return dict(sorted(found.items()))
+
+
+def provider(entry: metadata.EntryPoint) -> str:
+    return f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+
+
+@cache
+def checked_model(name: str, package: str, attribute: str = "MODEL") -> Model[Any]:
+    """Load all of a model now, so that a fault cannot surface in a command about another."""
+    with redirect_stdout(sys.stderr):  # what it prints must not end up in a table
+        model = getattr(import_module(package), attribute, None)
+        if not isinstance(model, Model):
+            raise ContractError(f"{package}.{attribute} must be a jsp.experiments.model.Model")
+        if model.name != name:
+            raise ContractError(f"its {attribute} has the name '{model.name}'; make the two agree")
+        _check_keys(model)
+        _check_hooks(model)
+    return model
+
+
+def _check_keys(model: Model[Any]) -> None:
+    if not (isinstance(model.instance, type) and issubclass(model.instance, Instance)):
+        raise ContractError("`instance` must be a subclass of jsp.experiments.model.Instance")
+    model.instance.model_json_schema()  # which builds the checks that pydantic has put off
+    parameters: Any = model.instance.model_fields["parameters"].annotation
+    for key in ("policy_columns", "measures", "references", "preferred", "system"):
+        if isinstance(getattr(model, key), str):
+            raise ContractError(f"`{key}` must be a tuple; one of a single name needs a comma")
+    for name in model.system or ():
+        if name not in parameters.model_fields:
+            raise ContractError(f"`system` names '{name}', which is no parameter")
+
+
+def _check_hooks(model: Model[Any]) -> None:
+    if not isinstance(model.hooks, Hooks):
+        raise ContractError("`hooks` must be an object of a subclass of Hooks, as in MyHooks()")
+    if isinstance(model.hooks, HooksInModules):
+        _check_modules(model.package)
+    model.hooks.readers()
+    for name, view in [*model.hooks.tables().items(), *model.hooks.plots().items()]:
+        if not isinstance(view, View):
+            raise ContractError(f"its table or plot '{name}' must be a View")
+
+
+def _check_modules(package: str) -> None:
+    """Catch the slips that would leave a hook in a module unused."""
+    present = [each.name for each in iter_modules(getattr(import_module(package), "__path__", []))]
+    if "solve" not in present:
+        raise ContractError(f"its model has no `hooks`, and there is no module {package}.solve")
+    for module in present:
+        meant = nearest(module, _MEMBERS, cutoff=0.8)
+        if meant is None:
+            continue
+        has_hook = hasattr(import_module(f"{package}.{module}"), _MEMBERS[meant])
+        if module == meant and not has_hook:
+            raise ContractError(f"{package}.{module} must define {_MEMBERS[meant]}")
+        if meant not in present and has_hook:
+            raise ContractError(f"rename {package}.{module} to {meant}, or it is never used")
+
+
+def source_digest(*packages: str) -> str:
+    """Tells apart edits of these packages' Python files that keep a version number."""
+    digest = hashlib.sha256()
+    for package in packages:
+        spec = find_spec(package)
+        if spec is None:
+            raise ModuleNotFoundError(f"No module named '{package}'")
+        folders = spec.submodule_search_locations or []
+        paths = [path for folder in folders for path in Path(folder).rglob("*.py")]
+        for path in sorted(paths, key=Path.as_posix) or [Path(str(spec.origin))]:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+@cache
+def plugin_versions(package: str) -> dict[str, str]:
+    """The version and source of a model's package. Empty for one of jsp's own."""
+    if package.startswith("jsp.experiments."):
+        return {}
+    top = package.partition(".")[0]  # the model may use any module of it
+    found = {
+        entry.dist.name: entry.dist.version
+        for entry in metadata.entry_points(group=GROUP)
+        if entry.dist and re.split("[.:]", entry.value)[0] == top
+    }
+    return found | {f"source of {top}": source_digest(top)}
