@@ -1,10 +1,12 @@
 """What several test files need."""
 
+import copy
 import os
 import re
 import subprocess
 import sys
 import time
+from functools import cache
 from importlib import resources
 from pathlib import Path
 
@@ -17,33 +19,22 @@ ROOT = Path(__file__).parent.parent
 OUTSIDE = ROOT.parent / "shared" / "data"
 JSP = [sys.executable, "-m", "jsp.cli"]
 
-PUMP = {
-    "revenue_rate": 150,
-    "holding_cost": 1,
-    "preventive_cost": 25,
-    "corrective_cost": 200,
-    "unit_cost": 200,
-    "order_cost": 50,
-    "lead_time": 30,
-    "lifetime": {"distribution": "weibull", "shape": 2, "scale": 25},
-}
 
-
-def pump(parameters=None, **keys):
-    """A quick `age-batch` config."""
-    return {
-        "name": "pump",
-        "model": "age-batch",
-        "parameters": PUMP | (parameters or {}),
-        "approaches": ["exact"],
-        "simulation": {"cycles": 200},
-    } | keys
+@cache
+def _template(model):
+    return read_yaml(Path(str(resources.files(PACKAGES[model]) / "template.yaml"))).data
 
 
 def template(model, parameters=None, **keys):
     """The config that `jsp new MODEL` writes, with some changes."""
-    config = read_yaml(Path(str(resources.files(PACKAGES[model]) / "template.yaml"))).data
+    config = copy.deepcopy(_template(model))
     return config | {"parameters": config["parameters"] | (parameters or {})} | keys
+
+
+def pump(parameters=None, **keys):
+    """The template of `age-batch`, made quick and without its given policy."""
+    quick = {"name": "pump", "policies": [], "simulation": {"cycles": 200}}
+    return template("age-batch", parameters, **quick | keys)
 
 
 # For each model, a few seconds of work in many tasks.

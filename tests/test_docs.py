@@ -15,7 +15,7 @@ from jsp.experiments.evidence import published, verdicts
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.views.tables.catalogue import TABLES, build_table
 from jsp.experiments.views.tables.formats import render
-from tests.support import blocks, text_of
+from tests.support import ROOT, blocks, text_of
 
 
 def follow(page):
@@ -51,9 +51,12 @@ def test_the_lookup_of_a_decision():
     assert re.search(r"optimal +2,3 +0,0 +1 +2 ", follow("docs/models/condition-based.md"))
 
 
-def test_the_config_and_the_python_example():
+def test_the_example_of_a_config():
     Path("example.yaml").write_text(blocks("docs/config.md", "yaml")[0])
     assert read_plan("example.yaml").outline.instances == 6
+
+
+def test_the_example_in_python():
     namespace = {}
     exec(blocks("docs/results.md", "python")[0], namespace)
     assert namespace["result"].policies["holding_cost"][0] == 2
@@ -76,3 +79,9 @@ def test_a_models_page_names_its_parameters_measures_and_tables(name):
     parameters = model.instance.model_fields["parameters"].annotation.model_fields
     tables = TABLES.of(model).keys() - TABLES.common.keys()
     assert [key for key in [*parameters, *model.measures, *tables] if f"`{key}" not in pages] == []
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"

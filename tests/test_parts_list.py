@@ -32,6 +32,10 @@ def test_each_row_gets_the_recommendation_that_it_would_alone():
         expected = run(pump(parameters), out=name).policies.iloc[0][columns]
         assert list(row(result.table("recommendations"), case=name)[columns]) == list(expected)
 
+
+def test_labels_reach_an_export_as_text():
+    Path("parts.csv").write_text(PARTS)
+    run(pump(cases="parts.csv"), jobs=1)
     assert jsp("table", "recommendations", "pump", "--output", "out.xlsx").returncode == 0
     assert list(pd.read_excel("out.xlsx", dtype=str)["Part no."]) == ["007", "=1+1"]
 

@@ -49,6 +49,11 @@ def test_policies_summarise_the_replications():
     assert summary["profit_rate"] == approx(samples["profit_rate"].mean())
     assert summary["half_width"] == approx(2.776445 * samples["profit_rate"].sem())
     assert summary["delta_pct"] == approx(100 * (1 - summary["profit_rate"] / best))
+
+
+def test_the_loss_of_a_replication_is_against_the_same_replication():
+    result = run(DESIGN, jobs=1)
+    samples = result.where(instance=4, approach="S5").replications
     paired = result.where(instance=4, approach="best").replications["profit_rate"]
     assert list(samples["delta_pct"]) == approx(list(100 * (1 - samples["profit_rate"] / paired)))
 
@@ -57,10 +62,17 @@ def test_a_folder_holds_plain_files_and_nothing_else():
     folder = run(pump()).folder
     names = {"manifest.json", "policies.parquet", "replications.parquet"}
     assert {path.name for path in folder.iterdir()} == names
+
+
+def test_columns_have_plain_types():
+    folder = run(pump()).folder
     schema = pq.read_schema(folder / "policies.parquet")
     assert {str(kind) for kind in schema.types} == {"int64", "double", "string"}
     assert {"lifetime_shape", "lifetime_distribution", "uptime_pct"} <= set(schema.names)
-    manifest = json.loads((folder / "manifest.json").read_text())
+
+
+def test_the_manifest_gives_the_format_status_and_seed():
+    manifest = json.loads((run(pump()).folder / "manifest.json").read_text())
     assert (manifest["format_version"], manifest["status"], manifest["seed"]) == (1, "complete", 0)
 
 

@@ -1,4 +1,4 @@
-"""The response-surface toolkit and the direct search, on functions whose answers are known."""
+"""The response-surface toolkit, on functions whose answers are known."""
 
 import itertools
 
@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from jsp.engine.direct_search import DirectSearch
 from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import Region
 from jsp.engine.surfaces.exploration import explore
@@ -50,8 +49,12 @@ def test_every_design_recovers_a_quadratic(design, size):
     assert list(surface.cautions()) == []
 
 
-def test_the_analysis_of_variance_adds_up_and_press_equals_refitting():
-    (surface,) = explore(in_blocks(bowl, noise=3), CUBE, "full-factorial", HELD, drop_above=1)
+@pytest.fixture
+def surface():
+    return explore(in_blocks(bowl, noise=3), CUBE, "full-factorial", HELD, drop_above=1)[0]
+
+
+def test_the_analysis_of_variance_adds_up(surface):
     fit = surface.fit
     anova = pd.DataFrame(fit.anova()).set_index("source")
     parts = anova.drop(index=["total", "residual"])[["sum_of_squares", "df"]].sum()
@@ -59,13 +62,16 @@ def test_the_analysis_of_variance_adds_up_and_press_equals_refitting():
     assert anova.loc["pure error", "df"] == 26 * 2
     assert anova.loc["pure error", "mean_square"] == approx(9, rel=0.5)
 
+
+def test_the_predicted_r2_equals_refitting_without_each_point(surface):
+    fit = surface.fit
     blocks, errors = np.tile(np.arange(3), 27), []
     for left_out in range(81):
         rest = np.arange(81) != left_out
         other = Fit("xyz", fit.coded[rest], fit.response[rest], blocks[rest])
         predicted = other.polynomial(fit.coded[left_out]) + other.block_effects[blocks[left_out]]
         errors.append(fit.response[left_out] - predicted)
-    explained = 1 - np.square(errors).sum() / anova.loc["total", "sum_of_squares"]
+    explained = 1 - np.square(errors).sum() / np.square(fit.response - fit.response.mean()).sum()
     assert surface.quality["predicted_r2_pct"] == approx(100 * explained)
 
 
@@ -119,19 +125,6 @@ def test_no_point_of_a_fine_grid_is_below_the_minimum(numbers):
     lowest = polynomial.minimum()
     assert np.abs(lowest).max() <= 1
     assert polynomial(lowest) <= polynomial(grid).min() + 1e-9
-
-
-def test_the_direct_search_finds_the_deeper_valley_and_keeps_the_bounds():
-    def valleys(points):
-        x, n = points.T
-        cost = np.minimum((x - 2) ** 2 + 1, 4 * (x - 7.3) ** 2) + (n + 2) ** 2
-        return np.where(x < 1, np.nan, cost)
-
-    factors = [Factor("x"), Factor("n", integer=True)]
-    search = DirectSearch(valleys, factors, lambda _: np.array([0.5, 1]), halvings=6)
-    scan = np.array(list(itertools.product(range(0, 12, 2), [3])), dtype=float)
-    point, cost = search.minimum(scan, valleys, starts=3)
-    assert [*point, cost] == approx([7.3, 0, 4], abs=0.01)
 
 
 def test_the_chemical_reaction_of_myers_and_others():

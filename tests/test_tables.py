@@ -54,18 +54,27 @@ def test_a_wide_table_continues_in_panels_and_loses_no_digit():
     assert re.findall(r"123,456,789,(\d+)", shown) == [f"{12 + index:03}" for index in range(12)]
 
 
-def test_formats_for_programs_keep_full_precision():
+def test_csv_keeps_full_precision():
     assert list(csv.reader(io.StringIO(text(SMALL, "csv"))))[1:] == [
         ["a", repr(1 / 3), "1"],
         ["b", "", "2"],
     ]
+
+
+def test_json_has_null_for_a_missing_number():
     assert json.loads(text(SMALL, "json"))[1] == {"x": "b", "y": None, "n": 2}
+
+
+def test_xlsx_keeps_full_precision():
     sheet = openpyxl.load_workbook(io.BytesIO(render(SMALL, "xlsx"))).active
     assert list(sheet.values)[1] == ("a", pytest.approx(1 / 3, abs=1e-15), 1)
 
 
-def test_formats_for_documents():
+def test_markdown():
     assert "| x | y | n |\n| --- | --: | --: |\n| a | 0.33333 | 1 |" in text(SMALL, "markdown")
+
+
+def test_latex():
     assert "{lrr}\n\\toprule\nx & y & n \\\\\n\\midrule\na & 0.33333 & 1" in text(SMALL, "latex")
 
 
@@ -81,5 +90,8 @@ def test_levels_are_the_means_of_their_instances(study):
 def test_conditions_select_instances_and_rows(study):
     result = study("full-factorial").where(lead_time="30", extreme="worst")
     assert set(result.table("extremes")[["lead_time", "extreme"]].stack()) == {30, "worst"}
+
+
+def test_a_misspelt_condition_is_refused(study):
     with pytest.raises(InputError, match="did you mean 'lead_time'"):
         study("full-factorial").where(leadtime=30).table("losses")

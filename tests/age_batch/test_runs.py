@@ -6,10 +6,10 @@ from scipy import stats
 
 from jsp.experiments import InputError, run
 from jsp.experiments.views.findings import finding
-from tests.support import PUMP, pump, row
+from tests.support import pump, row
 
 ALL = ["best", "A1", "A2", "A2-printed", "S1", "S2", "S3", "S4", "S5", "exact"]
-NOTHING_ELSE = dict.fromkeys(PUMP, 0) | {"preventive_cost": 1, "corrective_cost": 5}
+NOTHING_ELSE = dict.fromkeys(pump()["parameters"], 0) | {"preventive_cost": 1, "corrective_cost": 5}
 
 
 def advice(config):
@@ -77,9 +77,12 @@ def test_without_wear_out_it_runs_to_failure():
     assert "cost rate is 0.005" in words
 
 
-def test_free_storage_has_no_best_batch_but_a_given_policy_is_evaluated():
+def test_free_storage_has_no_best_batch():
     with pytest.raises(InputError, match="no finite best order quantity"):
         run(pump({"holding_cost": 0}))
+
+
+def test_a_given_policy_is_evaluated_under_free_storage():
     own = {"name": "own", "threshold": "never", "order_quantity": 3}
     result = run(pump({"holding_cost": 0}, approaches=[], policies=[own]))
     # Three lives, one lead time, and three failures per cycle.

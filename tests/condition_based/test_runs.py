@@ -50,8 +50,11 @@ def test_a_lookup_keeps_components_of_other_rates_apart():
     for levels, replaced in ("4,0,0", "1"), ("0,4,0", "2"), ("0,0,4", "3"), ("4,4,0", "1,2"):
         found = result.where(levels=levels, on_hand=2, on_order="0,0").table("decisions")
         assert list(found["replace"]) == [replaced]
-    with pytest.raises(InputError, match="as in levels=0,0,0"):
-        result.where(levels="2,3").table("decisions")
+
+
+def test_a_lookup_needs_a_level_for_each_component(study):
+    with pytest.raises(InputError, match="as in levels=0,0"):
+        study("cbm").where(levels="2,3,1").table("decisions")
 
 
 def test_simulated_intervals_cover_the_computed_costs():

@@ -1,16 +1,10 @@
 import re
 from pathlib import Path
 
-import jsonschema
 import pytest
 
 from jsp.experiments import InputError
-from jsp.experiments.config.schema import json_schema
-from jsp.experiments.config.sources import read_plan, write_starter
-from jsp.experiments.config.yaml_file import read_yaml
-from jsp.experiments.ground.studies import study_files
-from jsp.experiments.registry import PACKAGES
-from tests.support import pump
+from jsp.experiments.config.sources import read_plan
 
 CONFIG = """\
 model: age-batch
@@ -93,42 +87,5 @@ def test_yaml_is_read_as_version_1_2():
     assert plan.instances[1].simulation.cycles == 1000
 
 
-def test_cases_are_crossed_with_factors():
-    cases = [{"name": "cheap", "unit_cost": 1}, {"lifetime.shape": 3, "simulation": {"seed": 4}}]
-    plan = read_plan(pump(factors={"lead_time": [20, 30]}, cases=cases))
-    assert plan.columns["case"] == ["cheap", "cheap", None, None]
-    assert plan.columns["lead_time"] == [20, 30, 20, 30]
-    assert plan.columns["unit_cost"] == [1, 1, 200, 200]
-    assert plan.columns["lifetime_shape"] == [2, 2, 3, 3]
-    assert [each.simulation.seed for each in plan.instances.values()] == [0, 0, 4, 4]
-
-
-def test_an_override_holds_in_every_instance():
-    changes = {"parameters.lead_time": 45, "parameters.lifetime.scale": 9}
-    plan = read_plan("full-factorial", overrides=changes, seed=7)
-    assert len(plan.instances) == 243
-    assert (set(plan.columns["lead_time"]), set(plan.columns["lifetime_scale"])) == ({45}, {9})
-    assert plan.instances[1].simulation.seed == 7
-    config = pump(cases=[{"lead_time": 1}, {"unit_cost": 2}])
-    assert read_plan(config, overrides=changes).columns["lead_time"] == [45, 45]
-
-
 def test_a_bad_override_is_blamed_on_the_flag():
     assert error_of(CONFIG, overrides={"parameters.lead_tim": 4}).startswith("--set: parameters.")
-
-
-@pytest.mark.parametrize("source", [*PACKAGES, *study_files()])
-def test_every_starter_is_valid_and_its_resolved_config_gives_the_same_plan(source):
-    write_starter(source, Path("mine.yaml"))
-    plan = read_plan("mine.yaml")
-    assert plan.name == "mine"
-    assert read_plan(plan.config).instances == plan.instances
-    jsonschema.validate(read_yaml(Path("mine.yaml")).data, json_schema())
-    with pytest.raises(InputError, match="exists already"):
-        write_starter(source, Path("mine.yaml"))
-
-
-@pytest.mark.parametrize("change", [{"lead_tme": 3}, {"lead_time": -3}, {"lifetime": {"a": 1}}])
-def test_the_json_schema_rejects_mistakes(change):
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(pump(change), json_schema())

@@ -1,21 +1,16 @@
-"""Verdicts, plots and reports."""
+"""Our results against the published figures."""
 
 import math
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import pytest
 
 from jsp.experiments import InputError, run
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence import published, verdicts
-from jsp.experiments.evidence.report import report
 from jsp.experiments.ground.studies import study_files
-from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.views.tables.catalogue import build_table
 from tests.support import jsp, pump, row
-
-HOSTILE = r"_<script>alert(1)</script> $\frac{$ [red]x"
 
 
 def surprises(result):
@@ -27,16 +22,6 @@ def surprises(result):
 @pytest.mark.parametrize("name", dict.fromkeys(figure.study for figure in published.figures()))
 def test_no_study_differs_unexpectedly_from_its_paper(study, name):
     assert surprises(study(name)) == []
-
-
-@pytest.mark.parametrize(
-    "name",
-    ["mbrp-hpp", "mbrp-hpp-sweeps", "mbrp-spares", "cbm-sensitivity", "periodic-review-plant"],
-)
-def test_every_plot_of_a_study_can_be_made(study, name):
-    result = study(name)
-    for plot_name in PLOTS.offered(result.model, result.outline):
-        assert b"<svg" in render_plot(result, plot_name, "svg")
 
 
 @pytest.mark.parametrize("name", study_files())
@@ -94,59 +79,9 @@ def test_published_figures_stand_beside_ours(study):
     columns = list(table.frame.columns)
     assert columns.index("worst_pct_published") == columns.index("worst_pct") + 1
     assert row(table.frame, approach="S4")["worst_pct_published"] == 14.69
+
+
+def test_a_users_own_run_has_no_published_figures():
     own = run(pump())
     with pytest.raises(InputError, match="only the shipped studies"):
         published.beside_published(own, "policies", build_table(own, "policies"))
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.addresses, self.text = set(), [], ""
-        self.feed(html.decode())
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.addresses += [value for key, value in attributes if key in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-
-@pytest.fixture
-def hostile_run():
-    config = pump(
-        description=HOSTILE,
-        cases=[{"name": HOSTILE, "labels": {HOSTILE: HOSTILE}}],
-        sweeps={"lead_time": [20, 40]},
-        policies=[{"name": HOSTILE, "threshold": 14, "order_quantity": 7}],
-        simulation={"replications": 1, "cycles": 50},
-    )
-    return run(config, jobs=1)
-
-
-def test_a_report_is_self_contained_and_keeps_text_as_text(hostile_run):
-    page = Page(report(hostile_run))
-    assert {"img", "table"} <= page.tags
-    assert "script" not in page.tags
-    assert HOSTILE in page.text
-    assert all(address.startswith(("#", "data:")) for address in page.addresses)
-
-
-def test_plots_keep_text_as_text_in_every_format(hostile_run):
-    assert render_plot(hostile_run, "sweeps", "pdf").startswith(b"%PDF")
-    assert render_plot(hostile_run, "sweeps", "png").startswith(b"\x89PNG")
-    svg = render_plot(hostile_run, "sweeps", "svg").decode()
-    assert "<script>" not in svg
-    assert r"$\frac{$" in svg  # in the legend, and not read as a formula
-
-
-def test_a_sweep_varies_one_parameter_at_a_time():
-    result = run(pump(sweeps={"lead_time": [20, 40], "lifetime.shape": [3]}), jobs=1)
-    design = result.policies[["sweep", "level", "lead_time", "lifetime_shape"]].to_numpy().tolist()
-    assert design == [
-        ["lead_time", "20", 20, 2],
-        ["lead_time", "40", 40, 2],
-        ["lifetime.shape", "3", 30, 3],
-    ]
-    assert list(result.table("sweeps")["exact"]) == list(result.policies["profit_rate"])

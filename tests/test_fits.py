@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,15 +11,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import stats
 
-from jsp.engine import survival
 from jsp.experiments import InputError, run
 from jsp.experiments.config.yaml_file import parse_value, to_yaml
 from jsp.experiments.inputs.fits import Analysis
 from jsp.experiments.inputs.records import FitOptions
 from jsp.experiments.views.fits import fit_table
 from tests.support import jsp, outside, pump
+from tests.test_survival import censored_weibull, values
 
 
 def analyse(text, **options):
@@ -34,22 +32,12 @@ def few(heading, failed, running):
     return "\n".join([f"Age (days),{heading}", *rows])
 
 
-def values(fit):
-    return [estimate.value for estimate in fit.parameters.values()]
-
-
 def assert_pasted(line, lifetime):
     (family, *pasted), (expected, *exact) = (
         parse_value(line, "")["lifetime"].values(),
         lifetime.values(),
     )
     assert (family, pasted) == (expected, approx(exact, rel=1e-6))
-
-
-def censored_weibull(seed, size=150, shape=2.5):
-    generator = np.random.default_rng(seed)
-    life, limit = 100 * generator.weibull(shape, size), generator.uniform(40, 200, size)
-    return survival.Records(np.minimum(life, limit), life <= limit, np.zeros(size), np.ones(size))
 
 
 @pytest.mark.parametrize(
@@ -81,45 +69,6 @@ def test_the_transformers_of_relife():
     assert values(analysis.fits["weibull"]) == approx([3.46597, 81.4432], rel=2e-6)
     assert analysis.fits["weibull"].log_likelihood == approx(-1698.24275, abs=1e-5)
     assert analysis.cautions() == []
-
-
-def test_every_family_and_the_curve_against_scipy():
-    records = censored_weibull(0)
-    data = stats.CensoredData.right_censored(records.age, ~records.failed)
-    for family, law in ("weibull", stats.weibull_min), ("gamma", stats.gamma):
-        shape, _, scale = law.fit(data, floc=0)
-        assert values(survival.fit(records, family)) == approx([shape, scale], rel=1e-4)
-    lognormal = stats.lognorm(*stats.lognorm.fit(data, floc=0))
-    assert values(survival.fit(records, "lognormal")) == approx(
-        [lognormal.mean(), lognormal.std()], rel=1e-4
-    )
-    mean, error = records.age.sum() / records.failures, 1.959964 / np.sqrt(records.failures)
-    interval = survival.fit(records, "exponential").parameters["mean"]
-    assert list(interval) == approx(list(mean * np.exp([0, -error, error])), rel=1e-5)
-    ages, surviving, margin = records.kaplan_meier()
-    curve = stats.ecdf(data).sf
-    assert list(surviving) == approx(list(curve.evaluate(ages)))
-    middle = len(ages) // 2
-    with warnings.catch_warnings(action="ignore"):  # SciPy has no interval where the curve is 0
-        upper = curve.confidence_interval().high.evaluate(ages[middle])
-    assert surviving[middle] + margin[middle] == approx(upper)
-
-
-def test_late_entry_is_allowed_for():
-    generator = np.random.default_rng(1)
-    life, entry = 100 * generator.weibull(2, 20_000), generator.uniform(0, 120, 20_000)
-    seen = life > entry
-    records = survival.Records(life[seen], seen[seen], entry[seen], np.ones(seen.sum()))
-    assert values(survival.fit(records, "weibull")) == approx([2, 100], rel=0.02)
-    ages, surviving, _ = records.kaplan_meier()
-    assert np.interp(100, ages, surviving) == approx(np.exp(-1), abs=0.02)
-
-
-def test_intervals_cover_at_about_their_rate():
-    shapes = [
-        survival.fit(censored_weibull(seed), "weibull").parameters["shape"] for seed in range(200)
-    ]
-    assert np.mean([low < 2.5 < high for _, low, high in shapes]) == approx(0.95, abs=0.04)
 
 
 @pytest.mark.parametrize("text", ["12,5\n30\n7,25\n", "Standzeit\n12,5\n30\n7,25\n"])
@@ -163,23 +112,33 @@ def test_any_records_end_in_a_usable_line_or_a_message(rows):
         assert np.isfinite(fit_table(analysis).frame["estimate"]).all()
 
 
-def test_the_command_and_a_config_agree_and_the_manifest_keeps_the_source():
+@pytest.fixture
+def workbook():
     records = censored_weibull(0)
     Path("data").mkdir()
-    pd.DataFrame({"hours": records.age, "failed": records.failed}).to_excel(
-        "data/r.xlsx", index=False
-    )
-    printed = jsp("fit", "data/r.xlsx")
-    assert "Ages from 'hours'" in " ".join(printed.stderr.split())
-    assert Path("results/r-fit.png").read_bytes().startswith(b"\x89PNG")
-    assert (
-        json.loads(jsp("fit", "data/r.xlsx", "-f", "json").stdout)[0]["distribution"] == "weibull"
-    )
-
+    frame = pd.DataFrame({"hours": records.age, "failed": records.failed})
+    frame.to_excel("data/r.xlsx", index=False)
     Path("data/pump.yaml").write_text(to_yaml(pump({"lifetime": {"fit": "r.xlsx"}})))
+    return Path("data/r.xlsx")
+
+
+def test_the_command_says_how_it_read_and_draws_the_fit(workbook):
+    assert "Ages from 'hours'" in " ".join(jsp("fit", workbook).stderr.split())
+    assert Path("results/r-fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_command_gives_its_table_as_data(workbook):
+    assert json.loads(jsp("fit", workbook, "-f", "json").stdout)[0]["distribution"] == "weibull"
+
+
+def test_the_command_and_a_config_agree(workbook):
     (source,) = run("data/pump.yaml").manifest["inputs"]
-    assert source["sha256"] == hashlib.sha256(Path("data/r.xlsx").read_bytes()).hexdigest()
-    assert_pasted(printed.stdout.splitlines()[-1], source["fit"])
+    assert_pasted(jsp("fit", workbook).stdout.splitlines()[-1], source["fit"])
+
+
+def test_the_manifest_keeps_the_checksum_of_the_records(workbook):
+    (source,) = run("data/pump.yaml").manifest["inputs"]
+    assert source["sha256"] == hashlib.sha256(workbook.read_bytes()).hexdigest()
 
 
 def test_changed_records_are_not_mistaken_for_the_old_ones():

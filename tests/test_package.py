@@ -1,8 +1,7 @@
-"""The package and its docs as a whole."""
+"""What goes into the wheel, and the examples in its docstrings."""
 
 import doctest
 import importlib
-import re
 import tomllib
 
 import pytest
@@ -14,7 +13,8 @@ SOURCES = [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob("
 
 
 def module_name(path):
-    return ".".join(["jsp", *path.relative_to(ROOT).with_suffix("").parts])
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["jsp", *parts]).removesuffix(".__init__")
 
 
 def test_every_package_goes_into_the_wheel():
@@ -27,9 +27,3 @@ def test_every_package_goes_into_the_wheel():
 )
 def test_examples_in_docstrings(name):
     assert doctest.testmod(importlib.import_module(name)).failed == 0
-
-
-def test_links_in_the_docs_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
