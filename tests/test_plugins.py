@@ -127,7 +127,7 @@ def test_a_worker_without_it_is_named(site, dask):
 def test_a_broken_one_says_why(site, old, new, reason):
     site.edit(old, new)
     refused = site.jsp("run", "seals.yaml")
-    assert refused.returncode == 2
+    assert refused.returncode == 1
     assert "the model 'base-stock' of jsp-base-stock 1.0 cannot be loaded" in refused.stderr
     assert reason in refused.stderr
 
