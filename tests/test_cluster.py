@@ -2,6 +2,8 @@
 
 import json
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -63,6 +65,20 @@ def test_a_frozen_scheduler_is_named_and_then_given_up(dask, monkeypatch, caplog
         with pytest.raises(JspError, match="has not answered for 6 s"):
             remote.result(120)
     assert f"waiting for the scheduler at {dask.address}, which does not answer" in caplog.text
+
+
+def test_a_scheduler_that_is_frozen_from_the_start_is_one_error(dask):
+    psutil.Process(dask.scheduler.pid).suspend()
+    Path("job.yaml").write_text(json.dumps(CONFIG))
+    impatient = (
+        "from jsp.experiments.running import cluster; cluster.CONNECT_SECONDS = 2; "
+        "from jsp.cli.app import main; main()"
+    )
+    command = [sys.executable, "-c", impatient, "run", "job.yaml", "--scheduler", dask.address]
+    job = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    errors = [line for line in job.stderr.splitlines() if not line.startswith("job: ")]
+    assert errors == [f"error: the scheduler at {dask.address} does not answer; restart it"]
+    assert job.returncode == 1
 
 
 def test_a_worker_that_joins_late_without_jsp_is_named(dask):

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
@@ -76,8 +77,16 @@ def _connect(address: str) -> Any:
         raise InputError("--scheduler needs Dask; install jsp with its extra `cluster`") from None
     for name in "distributed", "distributed.client", "tornado", "asyncio":
         logging.getLogger(name).setLevel(logging.CRITICAL)  # we say what went wrong
+    deadline = time.monotonic() + 2 * CONNECT_SECONDS
+
+    def give_up_if_due() -> None:
+        # Dask's own limit ends once the port is open, as that of a frozen scheduler still is.
+        if time.monotonic() > deadline:
+            raise JspError(f"the scheduler at {address} does not answer; restart it")
+
+    connect = partial(distributed.Client, address, timeout=CONNECT_SECONDS, set_as_default=False)
     try:
-        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return in_background(connect, meanwhile=give_up_if_due)
     except ValueError as error:
         raise InputError(f"{address} is no address such as tcp://host:8786: {error}") from None
     except (OSError, TimeoutError):
