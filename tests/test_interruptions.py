@@ -150,6 +150,12 @@ def test_a_stopped_run_leaves_no_semaphore_behind(number):
     assert list(Path("/dev/shm").glob(pattern)) == []
 
 
+def test_ctrl_c_while_the_command_loads():
+    Path("typer.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    job = subprocess.run([*JSP, "--help"], capture_output=True, text=True)
+    assert (job.returncode, job.stderr) == (130, "")
+
+
 def test_ctrl_c_while_the_workers_start():
     process = start(FAULTY, faulty("hang", "none", "hang"))
     wait_until(lambda: workers(process))
