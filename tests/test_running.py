@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
@@ -81,8 +82,9 @@ def test_the_manifest_names_every_library_that_shapes_the_numbers():
     assert numerical - set(run(pump()).manifest["versions"]) == set()
 
 
-def test_a_nan_label_is_an_empty_cell():
-    cases = [{"name": np.nan, "labels": {"site": site}} for site in ("north", np.nan)]
+@pytest.mark.parametrize("missing", [np.nan, pd.NA, pd.NaT])
+def test_a_missing_label_is_an_empty_cell(missing):
+    cases = [{"name": missing, "labels": {"site": site}} for site in ("north", missing)]
     labels = run(pump(cases=cases), jobs=1).policies["site"]
     assert (labels[0], labels.isna().tolist()) == ("north", [False, True])
 

@@ -1,5 +1,6 @@
 """A config's data, with the place where each value was written."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike, fspath
@@ -65,4 +66,12 @@ def plain(value: Any, depth: int = 0) -> Any:
         return {str(key): plain(entry, depth + 1) for key, entry in value.items()}
     if isinstance(value, Iterable):
         return [plain(entry, depth + 1) for entry in value]
+    if _is_missing(value):
+        return math.nan
     raise InputError(f"a config holds text, numbers, lists and mappings, not {value!r}")
+
+
+def _is_missing(value: Any) -> bool:
+    import pandas as pd
+
+    return value is pd.NA or value is pd.NaT
