@@ -60,3 +60,9 @@ def test_what_a_file_manager_leaves_does_not_fill_a_folder(litter):
 def test_a_name_gives_a_folder_that_every_system_can_hold(name, folder):
     assert run(pump(name=name)).folder == Path("results", folder)
     assert load(name).name == name
+
+
+def test_a_name_does_not_open_another_run_whose_folder_is_spelt_alike():
+    run(pump(name="pump?"))
+    with pytest.raises(JspError, match=r"there is no run in pump\*"):
+        load("pump*")

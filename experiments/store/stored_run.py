@@ -153,10 +153,14 @@ class StoredRun:
 
 
 def _locate(folder: Path) -> Path | None:
-    places = [folder, RESULTS / folder]
+    for place in folder, RESULTS / folder:
+        if (place / MANIFEST).exists():
+            return place
     if folder.parent in (Path(), RESULTS) and folder.name:
-        places.append(default_folder(folder.name))
-    return next((place for place in places if (place / MANIFEST).exists()), None)
+        respelt = default_folder(folder.name)  # which `pump?` and `pump*` have in common
+        if (respelt / MANIFEST).exists() and read_manifest(respelt)["name"] == folder.name:
+            return respelt
+    return None
 
 
 def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
