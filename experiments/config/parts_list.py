@@ -43,8 +43,8 @@ def read_parts(path: Path, model: Model[Any], shared: dict[str, Any]) -> Attachm
         cases.append(case | _with_whole_distributions(given, shared))
     empty = sum(own.count(None) for own in values.values())
     remark = f"Parameters: {listing(columns)}."
-    if labels:
-        remark += f" Labels: {listing(sheet.headings[column] for column in labels)}."
+    if texts:
+        remark += f" Labels: {listing(texts)}."
     if empty:
         remark += f" The config's own values hold in {count(empty, 'empty cell')}."
     places: dict[Keys, str] = {(index,): sheet.place(row) for index, row in enumerate(sheet.rows)}
