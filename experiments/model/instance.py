@@ -1,9 +1,12 @@
 """One instance of a model, as a config states it."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from jsp.experiments.model.fields import Label, Section, Seed
+from pydantic import Field, PrivateAttr
+
+from jsp.engine.effort import Budget
+from jsp.experiments.model.fields import NUMERIC, Label, Replications, Section, Seed
 
 Keys = tuple[str | int, ...]
 
@@ -46,6 +49,23 @@ class Simulation(Section):
     seed: Seed = 0
 
 
+class Sampling(Simulation):
+    """The keys under `simulation` of a model that chooses its own effort."""
+
+    replications: Replications | None = None
+    """Left out, they are added until the precision is reached."""
+    precision: Annotated[float, Field(ge=1e-6, lt=1), NUMERIC] | None = None
+    """The 95 % half-width to reach, as a share of the objective. By default 0.01."""
+
+    def budget(
+        self, replications: int, draws: float, most_draws: float, most_stretch: float
+    ) -> Budget:
+        """From the model's defaults, as far as the config leaves them open."""
+        may_repeat = self.replications is None
+        first = self.replications or replications
+        return Budget(first, draws, most_draws, may_repeat, most_stretch, self.precision)
+
+
 class Instance(Section):
     """One point of a design, with all that is needed to solve it. A model narrows the types."""
 
@@ -54,11 +74,23 @@ class Instance(Section):
     policies: tuple[GivenPolicy, ...] = ()
     simulation: Simulation = Simulation()
     search: Section = Section()
+    _set_aside: tuple[Any, ...] = PrivateAttr(())
+
+    @property
+    def known_policies(self) -> tuple[Any, ...]:
+        """The given policies, even in a task that does not record them. A search may use them."""
+        return self.policies or self._set_aside
+
+    def only(self, approach: str) -> Self:
+        """The part of the instance that one approach's task solves."""
+        part = self.model_copy(update={"approaches": (approach,), "policies": ()})
+        part._set_aside = self.policies
+        return part
 
     def problems(self) -> Iterator[Problem]:
         """Reasons to refuse the instance that involve more than one key."""
         yield from ()
 
     def warnings(self) -> Iterator[str]:
-        """Reasons to doubt the instance that do not stop it."""
+        """Reasons to doubt the instance that do not stop it. They go into its rows' `note`."""
         yield from ()

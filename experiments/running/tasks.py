@@ -67,7 +67,7 @@ def split(plan: Plan) -> list[Task]:
 
 def _by_approach(instance: Instance) -> Iterator[Instance]:
     for approach in instance.approaches:
-        yield instance.model_copy(update={"approaches": (approach,), "policies": ()})
+        yield instance.only(approach)
     if instance.policies:
         yield instance.model_copy(update={"approaches": ()})
 
