@@ -61,6 +61,8 @@ def fit(
     family = {"distribution": distribution.value if distribution else None}
     analysis = Analysis.of(data, FitOptions.model_validate({**columns, **choices, **family}))
     note_paragraph(f"{analysis.sheet.description} {analysis.reading}")
+    for doubt in analysis.sheet.doubts:
+        note(f"warning: {doubt}")
 
     emit_table(fit_table(analysis), table_format, output)
     if output or table_format in (None, "rich"):

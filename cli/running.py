@@ -122,10 +122,12 @@ def _conclude(result: Run) -> None:
     if len(table.frame) > MOST_ROWS:
         more = f"The first {MOST_ROWS} of {len(table.frame):,} rows; `jsp table {name}` has all."
         table = replace(table.head(MOST_ROWS), notes=[*table.notes, more])
-    emit("\n")
-    emit_table(table)
+    paragraphs = []
     if result.outline.instances == 1 or has_separate_cases(result):
-        emit_paragraphs(finding(result))
+        paragraphs = finding(result)
+    emit("\n")
+    emit_table(replace(table, notes=[each for each in table.notes if each not in paragraphs]))
+    emit_paragraphs(paragraphs)
 
     failed = {failure["instance"] for failure in result.failures}
     lacking = f" {count(len(failed), 'instance')} failed." if failed else ""

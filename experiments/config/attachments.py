@@ -23,6 +23,7 @@ def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
         return False
     document.data = assign(document.data, keys, attachment.value)
     document.places |= {(*keys, *inner): place for inner, place in attachment.places.items()}
+    document.doubts += [(keys, doubt) for doubt in attachment.doubts]
     source = {"file": name, "sha256": attachment.sha256, **attachment.details}
     if source not in document.inputs:
         document.inputs.append(source)

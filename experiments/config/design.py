@@ -40,6 +40,18 @@ class DesignPoint(NamedTuple):
                 return (*origin, *keys[len(target) :])
         return keys
 
+    def uses(self, place: Keys) -> bool:
+        """Whether any of its values comes from this place in the config, or from within it."""
+        if place == ("cases",) or place[0] in SETTINGS:
+            return True
+        origins = (self.origin(each.target) for each in self.assignments)
+        return any(_overlap(origin, place) for origin in origins)
+
+
+def _overlap(first: Keys, second: Keys) -> bool:
+    shared = min(len(first), len(second))
+    return first[:shared] == second[:shared]
+
 
 def expand(document: Document) -> Iterator[DesignPoint]:
     """Each case crossed with the factors, the last factor changing fastest."""

@@ -22,6 +22,7 @@ class Document:
     problems: list[Problem] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)  # the files that it names
     remarks: list[str] = field(default_factory=list)  # on how those were read
+    doubts: list[tuple[Keys, str]] = field(default_factory=list)  # about the values at these keys
 
     def complain(self, keys: Keys, message: str) -> None:
         self.problems.append(Problem(keys, message))
@@ -35,6 +36,7 @@ class Document:
         """Note that all at and below these keys now comes from another place."""
         self.places = {key: at for key, at in self.places.items() if key[: len(keys)] != keys}
         self.places[keys] = place
+        self.doubts = [doubt for doubt in self.doubts if doubt[0][: len(keys)] != keys]
 
     def raise_problems(self) -> None:
         """Raise one error for all that was found wrong, if anything was."""

@@ -22,9 +22,10 @@ def reader_for(stated: dict[str, Any]) -> Reader:
             analysis = Analysis.of(path, options)
         except InputError as error:
             raise InputError(re.sub(r" --([a-z-]+)", _as_key, str(error))) from None
-        remarks = analysis.reading, f"Fitted {analysis.line}", *analysis.cautions()
+        remarks = analysis.reading, f"Fitted {analysis.line}"
         attachment = analysis.sheet.attachment(analysis.lifetime, {}, *remarks)
-        return attachment._replace(details={"fit": analysis.lifetime})
+        doubts = (*attachment.doubts, *analysis.doubts())
+        return attachment._replace(details={"fit": analysis.lifetime}, doubts=doubts)
 
     return read
 

@@ -2,10 +2,12 @@
 
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from jsp.engine.effort import STEADY_REPLICATIONS
 from jsp.experiments.config.attachments import attach_parameters
 from jsp.experiments.config.design import DesignPoint, expand
 from jsp.experiments.config.document import Document
@@ -32,6 +34,7 @@ class Plan:
     outline: Outline
     inputs: list[dict[str, Any]]  # the files whose data is now in `config`
     remarks: list[str]  # on how those were read
+    doubts: dict[int, list[str]]  # by instance, about its files and its values
 
     @property
     def name(self) -> str:
@@ -41,7 +44,7 @@ class Plan:
         """Log how the files were read, and what is doubtful."""
         for remark in self.remarks:
             log.info("%s", remark)
-        found = (text for instance in self.instances.values() for text in instance.warnings())
+        found = (text for texts in self.doubts.values() for text in texts)
         for warning in list(dict.fromkeys(found))[:MOST_WARNINGS]:
             log.warning("%s", warning)
 
@@ -52,13 +55,15 @@ def make_plan(document: Document) -> Plan:
     _check_shared_keys(document)
     model = _model(document)
     unread = attach_parameters(document, model)
-    instances, labels, refused = [], [], 0
+    instances, labels, doubts, refused = [], [], [], 0
+    by_case = _doubts_by_case(document)
     for point in expand(document):
         instance, problems = validate(model.instance, point.data)
         if instance:
             problems = list(_naming_problems(instance)) or list(instance.problems())
             instances.append(instance)
             labels.append(point.labels)
+            doubts.append(_file_doubts(point, by_case))
         for keys, message in problems:
             problem = _in_config(document, point, Problem(keys, message))
             if not any(problem.keys[: len(place)] == place for place in unread):
@@ -92,9 +97,30 @@ def make_plan(document: Document) -> Plan:
     )
     config = _resolved(document.data, model)
     numbered = dict(enumerate(instances, 1))
+    doubted = {number: [*doubts[number - 1], *each.warnings()] for number, each in numbered.items()}
     return Plan(
-        model, config, numbered, named | parameters, outline, document.inputs, document.remarks
+        model,
+        config,
+        numbered,
+        named | parameters,
+        outline,
+        document.inputs,
+        document.remarks,
+        {number: found for number, found in doubted.items() if found},
     )
+
+
+def _doubts_by_case(document: Document) -> dict[Keys, list[tuple[Keys, str]]]:
+    """So that no instance of a long parts list looks at all of them. The key () is for any case."""
+    grouped = defaultdict(list)
+    for keys, text in document.doubts:
+        grouped[keys[:2] if keys[0] == "cases" and keys[1:] else ()].append((keys, text))
+    return grouped
+
+
+def _file_doubts(point: DesignPoint, by_case: dict[Keys, list[tuple[Keys, str]]]) -> list[str]:
+    candidates = by_case[()] + (by_case[point.case] if point.case else [])
+    return [text for keys, text in candidates if point.uses(keys)]
 
 
 def _blank_missing_labels(cases: Any) -> None:
@@ -181,7 +207,7 @@ def _naming_problems(instance: Instance) -> Iterator[Problem]:
 
 
 def _replications(instance: Instance) -> int:
-    return int(getattr(instance.simulation, "replications", 1))
+    return int(getattr(instance.simulation, "replications", 1) or STEADY_REPLICATIONS)
 
 
 def _check_size(document: Document, instances: list[Instance]) -> None:

@@ -5,6 +5,7 @@ key is reported beside the file's other problems.
 """
 
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ _CORE = "tag:yaml.org,2002:"
 _AS_WRITTEN = {_CORE + kind for kind in ("str", "timestamp", "value", "merge")}
 _CONSTRUCTED = {_CORE + kind for kind in ("int", "float", "bool", "null")}
 _CONTAINERS = {_CORE + "map", _CORE + "seq"}
+# With thousands separators, or with a decimal comma.
+_ONE_NUMBER = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?|-?\d+,\d+")
 # A part called 007 or 1.10 keeps its name.
 _TEXT_KEYS = ("name", "description")
 
@@ -62,10 +65,11 @@ class _Reader:
         self.document = document
         self.yaml = YAML(typ="safe", pure=True)
         self.yaml.max_depth = limits.CONFIG_DEPTH
+        self.text = ""
         self.sizes: dict[int, int] = {}
 
     def read(self, text: str) -> Any:
-        source = self.document.source
+        source, self.text = self.document.source, text
         try:
             with warnings.catch_warnings(action="ignore"):
                 root = self.yaml.compose(text)
@@ -113,8 +117,29 @@ class _Reader:
         if isinstance(node, SequenceNode):
             for index, item in enumerate(node.value):
                 self._locate((*keys, index), item)
+            self._check_commas(node, keys)
             return [self._value(item, (*keys, i), depth + 1) for i, item in enumerate(node.value)]
         return self._mapping(node, keys, depth)
+
+    def _check_commas(self, node: SequenceNode, keys: Keys) -> None:
+        """YAML would read [2,000, 4,500] as four numbers."""
+        if not node.flow_style or not all(isinstance(each, ScalarNode) for each in node.value):
+            return
+        written = self.text[node.start_mark.index + 1 : node.end_mark.index - 1].strip()
+        if "\n" in written or any(item.style for item in node.value):
+            return
+        entries = re.split(r", +", written)
+        joined = [entry for entry in entries if "," in entry]
+        is_spaced = len(entries) > 1 and all(map(_ONE_NUMBER.fullmatch, joined))
+        if joined and (is_spaced or re.search(r"\d,0\d\d(?!\d)", written)):
+            self.document.complain(
+                keys,
+                f"'{joined[0][:40]}' would be read as several numbers; write no thousands "
+                "separator, a decimal point, and a space after each comma between numbers",
+            )
+        elif keys and re.fullmatch(r"[1-9]\d?,\d{3}", written):
+            doubt = f"{keys[-1]}: [{written}] is read as two numbers; if it is, add a space."
+            self.document.doubts.append((keys, doubt))
 
     def _scalar(self, node: ScalarNode, keys: Keys) -> Any:
         is_text = (keys and keys[-1] in _TEXT_KEYS) or "labels" in keys[-2:-1]

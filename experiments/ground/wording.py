@@ -51,6 +51,12 @@ def spaced(name: str) -> str:
     return re.sub("_pct$", " %", name).replace("_", " ")
 
 
+def capitalised(text: str) -> str:
+    """Text as the start of a sentence. A key or a file keeps its spelling."""
+    first = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first.isalpha() else text
+
+
 def natural_order(text: str) -> str:
     """A key that sorts 'table 9' before 'table 10'."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from jsp.experiments.model import Lifetime, Section
 from jsp.experiments.model.validation import validate
 
 FEW_FAILURES = 10
+SIGNIFICANT = 0.05
 
 
 class _Usable(Section):
@@ -68,12 +70,31 @@ class Analysis:
             )
         if missing := [name for name in survival.FAMILIES if name not in fits]:
             cautions.append(f"These records determine no {listing(missing)} distribution.")
-        if {"weibull", "exponential"} <= fits.keys():
-            p_value = survival.wear_out_p_value(fits["weibull"], fits["exponential"])
-            if p_value > 0.05:
-                cautions.append(
-                    "There is no evidence of wear-out: the Weibull shape is not significantly "
-                    f"above 1 (p = {p_value:.2f}). These records do not justify preventive "
-                    "replacement."
-                )
+        if (p_value := self._wear_out_p_value()) > SIGNIFICANT:
+            cautions.append(
+                "There is no evidence of wear-out: the Weibull shape is not significantly "
+                f"above 1 (p = {p_value:.2f}). These records do not justify preventive "
+                "replacement."
+            )
         return cautions
+
+    def doubts(self) -> list[str]:
+        """What a policy that rests on the chosen fit inherits."""
+        name, doubts = self.sheet.path.name, []
+        if self.records.failures < FEW_FAILURES:
+            doubts.append(
+                f"the lifetime is fitted to only {count(self.records.failures, 'failure')} in "
+                f"{name}, too few to rely on."
+            )
+        if self.chosen.distribution.wears_out and self._wear_out_p_value() > SIGNIFICANT:
+            doubts.append(
+                f"the fitted lifetime wears out, but {name} holds no significant evidence of "
+                "that, so it does not justify preventive replacement."
+            )
+        return doubts
+
+    def _wear_out_p_value(self) -> float:
+        """NaN if the records do not determine both fits."""
+        if not {"weibull", "exponential"} <= self.fits.keys():
+            return math.nan
+        return survival.wear_out_p_value(self.fits["weibull"], self.fits["exponential"])

@@ -6,7 +6,8 @@
 | Give a key its kind | `Positive`, `Natural`, `Fraction`, `Lifetime` and the like |
 | Refuse an instance | `Problem` before the run, `UnsolvableError` during it |
 | Describe the model | `Model` |
-| Solve | `Hooks`, `Recorder`, `Streams`, `law` |
+| Solve | `Hooks`, `Recorder`, `Streams`, `law`, `note_of` |
+| Simulate until precise | `Sampling`, `until_precise`, `Effort`, `Estimate` |
 | Show a run | `Run`, `View`, `Outline`, `Table` |
 | Read a parameter from a file | `Reader`, `Attachment` |
 
@@ -46,6 +47,7 @@ It can be tried without a run:
 """
 
 from jsp.engine import UnsolvableError
+from jsp.engine.effort import Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model.attachment import Attachment, Reader
@@ -72,10 +74,11 @@ from jsp.experiments.model.instance import (
     Keys,
     Parameters,
     Problem,
+    Sampling,
     Simulation,
 )
 from jsp.experiments.model.outline import Outline
-from jsp.experiments.model.recorder import BENCHMARK, Recorder
+from jsp.experiments.model.recorder import BENCHMARK, Recorder, note_of
 from jsp.experiments.model.table import Table
 
 __all__ = [
@@ -85,6 +88,8 @@ __all__ = [
     "Attachment",
     "Count",
     "Duration",
+    "Effort",
+    "Estimate",
     "Fraction",
     "GivenPolicy",
     "Hooks",
@@ -106,6 +111,7 @@ __all__ = [
     "Recorder",
     "Replications",
     "Run",
+    "Sampling",
     "Section",
     "Seed",
     "Simulation",
@@ -115,4 +121,6 @@ __all__ = [
     "UnsolvableError",
     "View",
     "law",
+    "note_of",
+    "until_precise",
 ]

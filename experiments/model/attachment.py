@@ -15,6 +15,7 @@ class Attachment(NamedTuple):
     remarks: tuple[str, ...] = ()  # on how it was read
     places: Mapping[Keys, str] = {}  # of the value's parts in the file, for messages
     details: Mapping[str, Any] = {}  # for the manifest
+    doubts: tuple[str, ...] = ()  # for the `note` of every instance that uses it
 
 
 Reader = Callable[[Path], Attachment]

@@ -129,6 +129,7 @@ class Model(Generic[OwnInstance]):
             share work. By default each is solved alone.
         task_per_approach: Whether approaches are slow and independent enough for a task each.
         maximise: Whether more of the objective is better. One named `profit...` always is.
+        simplest: Approaches that are recommended, in this order, if they tie with the best.
         hooks: Its code. By default that is in modules of `package`, as `HooksInModules` lists.
     """
 
@@ -145,6 +146,7 @@ class Model(Generic[OwnInstance]):
     system: tuple[str, ...] | None = None
     task_per_approach: bool = False
     maximise: bool = False
+    simplest: tuple[str, ...] = ()
     hooks: Hooks[OwnInstance] = field(default_factory=HooksInModules, compare=False)
 
     def __post_init__(self) -> None:

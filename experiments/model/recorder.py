@@ -1,19 +1,30 @@
 """Where a model puts its results. Means and intervals are taken here, once for all models."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jsp.engine.arrays import Floats
+from jsp.experiments.ground.wording import capitalised
 
 # A model's optional column, true for a policy that nobody can follow.
 BENCHMARK = "benchmark"
 
 # Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
 Block = dict[str, NDArray[Any]]
+
+
+def note_of(doubts: Iterable[str]) -> str:
+    """One `note` from several doubts, each said once.
+
+    >>> note_of(["the fit is poor", "", "Few failures.", "the fit is poor"])
+    'the fit is poor. Few failures'
+    """
+    first, *rest = dict.fromkeys(text.rstrip(".") for text in doubts if text) or [""]
+    return ". ".join([first, *map(capitalised, rest)])
 
 
 class _Outcome(NamedTuple):

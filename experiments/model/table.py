@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jsp.engine.arrays import Floats
-from jsp.experiments.ground.wording import amount, one_line
+from jsp.experiments.ground.wording import amount, capitalised, one_line
 
 # Workers import this module, and do without pandas.
 if TYPE_CHECKING:
@@ -42,6 +42,17 @@ class Table:
 
     def head(self, rows: int) -> Table:
         return replace(self, frame=self.frame.head(rows))
+
+    def for_reading(self) -> Table:
+        """The table with its column `note` as numbered footnotes, which leave room for the rest."""
+        if "note" not in self.frame:
+            return self
+        texts = self.frame["note"].fillna("")
+        marks = {text: f"({n})" for n, text in enumerate(texts[texts != ""].unique(), 1)}
+        footnotes = [f"{mark} {capitalised(text).rstrip('.')}." for text, mark in marks.items()]
+        frame = self.frame.assign(note=texts.map(marks))
+        frame = frame if marks else frame.drop(columns="note")
+        return replace(self, frame=frame, notes=[*self.notes, *footnotes])
 
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*map(self.cells, self.frame.columns), strict=True))

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.ground.files import atomic, sha256
-from jsp.experiments.model import BENCHMARK
+from jsp.experiments.model import BENCHMARK, note_of
 from jsp.experiments.store.folder import RunFolder
 from jsp.experiments.store.ranking import leaders, loss_pct
 
@@ -30,6 +30,8 @@ def assemble(plan: Plan, folder: RunFolder, tasks: int) -> dict[str, str]:
         name: pa.concat_tables(tables, promote_options="permissive")
         for name, tables in pieces.items()
     }
+    if "policies" in frames and plan.doubts:
+        frames["policies"] = _with_doubts(plan, frames["policies"])
     checksums = {}
     for name, table in frames.items():
         if name in ("policies", "replications"):
@@ -59,6 +61,13 @@ def _in_order(plan: Plan, table: pa.Table) -> Iterator[pa.Table]:
     table = table.combine_chunks()
     for start in range(0, max(len(order), 1), SLICE):
         yield table.take(order[start : start + SLICE])
+
+
+def _with_doubts(plan: Plan, policies: pa.Table) -> pa.Table:
+    """Add what is doubtful about an instance to the `note` of each of its rows."""
+    rows = zip(policies["instance"].to_pylist(), policies["note"].to_pylist(), strict=True)
+    notes = [note_of([own, *plan.doubts.get(instance, [])]) for instance, own in rows]
+    return policies.set_column(policies.column_names.index("note"), "note", pa.array(notes))
 
 
 def _with_losses(plan: Plan, table: pa.Table, policies: pa.Table) -> pa.Table:

@@ -149,6 +149,7 @@ def _new_manifest(plan: Plan) -> Manifest:
         "failures": [],
         "design": asdict(plan.outline),
         "inputs": plan.inputs,
+        "remarks": plan.remarks,
         "config": plan.config,
     }
 

@@ -26,6 +26,11 @@ def leaders(policies: pd.DataFrame, model: Model[Any], favoured: Sequence[str]) 
     usable = policies[policies[model.objective].notna()]
     if BENCHMARK in usable:
         usable = usable[~usable[BENCHMARK].eq(True)]
-    rank = usable["approach"].map({name: i for i, name in enumerate(favoured)}).astype(float)
-    keys = (model.sense * usable[model.objective], rank.fillna(len(favoured)), usable["instance"])
+
+    def rank(names: Sequence[str]) -> pd.Series[float]:
+        places = {name: place for place, name in enumerate(names)}
+        return usable["approach"].map(places).astype(float).fillna(len(names))
+
+    loss = model.sense * usable[model.objective]
+    keys = rank(model.simplest), loss, rank(favoured), usable["instance"]  # the last counts most
     return usable.iloc[np.lexsort(keys)].drop_duplicates("instance")

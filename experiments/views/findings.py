@@ -1,10 +1,15 @@
 """What a run comes to, in words."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 from jsp.experiments.ground.wording import amount, count, listing, spaced
 from jsp.experiments.model import Run
+from jsp.experiments.views.doubts import doubts
 from jsp.experiments.views.tables.levels import of_instance
+
+Row = Any  # of `policies`: a pandas Series
 
 
 def finding(run: Run) -> list[str]:
@@ -17,14 +22,12 @@ def finding(run: Run) -> list[str]:
         ]
     instances = run.policies["instance"].nunique()
     if instances == 1:
-        return _advice(run)
+        return [*_advice(run), *doubts(run)]
     if not has_separate_cases(run):
-        return _comparison(run)
+        return [*_comparison(run), *doubts(run)]
     first = run.where(instance=run.recommendations["instance"].iloc[0])
-    return [
-        f"The run has {count(instances, 'separate case')}{of_instance(first)}.",
-        *_advice(first),
-    ]
+    opening = f"The run has {count(instances, 'separate case')}{of_instance(first)}."
+    return [opening, *_advice(first), *doubts(first)]
 
 
 def has_separate_cases(run: Run) -> bool:
@@ -41,8 +44,13 @@ def outcome(run: Run) -> str:
     return f"This policy ({chosen['approach']}) has a {spaced(objective)} of {value}."
 
 
-def against_given_policies(run: Run, column: str | None = None) -> list[str]:
-    """A sentence on how each of the user's own policies compares with the recommended one."""
+def against_given_policies(
+    run: Run, column: str | None = None, rule: Callable[[Row], str] = lambda row: ""
+) -> list[str]:
+    """How each of the user's own policies compares with the recommended one.
+
+    `rule` puts a policy into words, so that a reader can tell whether it is the one they meant.
+    """
     model = run.model
     column = column or model.objective
     chosen = run.recommendations.iloc[0]
@@ -64,6 +72,10 @@ def against_given_policies(run: Run, column: str | None = None) -> list[str]:
             f"{opening} has a {spaced(model.objective)} of {amount(own[column], 5)}; "
             f"the recommended one {change}."
         )
+        if words := rule(own):
+            sentences[-1] += f" It was priced as this rule: {words}"
+        if own["note"] not in ("", chosen["note"]):
+            sentences[-1] += f" Take care with it: {own['note']}."
     return sentences
 
 

@@ -31,6 +31,7 @@ class Grid(NamedTuple):
     description: str
     rows: Iterator[Row]  # those that are not empty
     separator: str | None = None
+    is_guessed: bool = False  # its encoding
 
 
 def grids(content: bytes, path: Path) -> list[Grid]:
@@ -42,15 +43,15 @@ def grids(content: bytes, path: Path) -> list[Grid]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or encrypted Excel file; save it as .xlsx or .csv")
     text, encoding = decode(content, path)
-    guess = " (a guess; save it as UTF-8 if names look wrong)" if encoding == FALLBACK else ""
     separators, skipped = list(SEPARATORS), 0
     if stated := re.match(r'"?sep=([,;\t|])"?[,;]*(\r\n?|\n)', text, re.IGNORECASE):
         separators, skipped, text = [stated[1]], 1, text[stated.end() :]
     return [
         Grid(
-            f"{encoding.upper()} text{guess}, separated by {SEPARATORS[separator]}",
+            f"{encoding.upper()} text, separated by {SEPARATORS[separator]}",
             _rows(_records(text, separator, skipped, path), path),
             separator,
+            is_guessed=encoding == FALLBACK,
         )
         for separator in separators
     ]

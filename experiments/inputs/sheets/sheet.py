@@ -46,6 +46,7 @@ class Sheet:
     header: Row
     rows: list[Row]
     problems: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def headings(self) -> list[str]:
@@ -139,7 +140,9 @@ class Sheet:
     def attachment(self, value: Any, places: Mapping[Keys, str], *remarks: str) -> Attachment:
         """What was read from this table, for a config. Any problem with it is raised first."""
         self.raise_problems()
-        return Attachment(value, self.sha256, (self.description, *remarks), places)
+        return Attachment(
+            value, self.sha256, (self.description, *remarks), places, {}, (*self.doubts,)
+        )
 
 
 def _fault(cell: Cell, options: dict[str, float], marks: set[str]) -> str:
@@ -172,9 +175,17 @@ def read_sheet(path: Path, is_expected: Callable[[str], bool]) -> Sheet:
     if not candidates:
         raise InputError(f"{path} is empty")
     best, grid, top, start = max(candidates, key=lambda candidate: candidate[0])
-    how = [grid.description]
+    how, doubts = [grid.description], []
+    if grid.is_guessed:
+        doubts.append(
+            f"{path.name} is not UTF-8, so its encoding is a guess; save it as UTF-8 if names "
+            "look wrong."
+        )
     if grid.separator is None and best[0] and sum(c[0][0] == best[0] for c in candidates) > 1:
-        how[0] += " (the first of several that fit)"
+        doubts.append(
+            f"{path.name} has several worksheets that fit, and only {grid.description} was read; "
+            "save the one that you mean by itself."
+        )
 
     header, rows = top[start], [*top[start + 1 :], *grid.rows]
     if not best[0] and any(isinstance(c, float) or readings(c) for c in top[0].cells):
@@ -186,6 +197,7 @@ def read_sheet(path: Path, is_expected: Callable[[str], bool]) -> Sheet:
     if len(header.cells) == 1 and grid.separator:
         how[0] = how[0].partition(",")[0]
     sheet = Sheet(path, hashlib.sha256(content).hexdigest(), how, grid.separator, header, [])
+    sheet.doubts = doubts
     _fill(sheet, rows)
     return sheet
 

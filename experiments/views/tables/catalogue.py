@@ -11,6 +11,7 @@ from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Model, Outline, Run, Table, View
 from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.catalogue import Catalogue
+from jsp.experiments.views.doubts import doubts
 from jsp.experiments.views.tables import comparisons
 from jsp.experiments.views.tables.levels import described, describing_columns, row_keys
 
@@ -24,11 +25,7 @@ def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str
         notes.append("half_width is that of a 95 % interval.")
     if "delta_pct" in shown:
         notes.append(f"delta_pct is the loss against {comparisons.reference_name(run)}.")
-    remarked = rows[rows["note"] != ""]
-    if rows["instance"].nunique() == 1:
-        by_remark = remarked.groupby("note", sort=False)["approach"]
-        notes += [f"{', '.join(names)}: {remark}." for remark, names in by_remark]
-    elif not remarked.empty:
+    if (rows["note"] != "").any():
         frame["note"] = rows["note"].to_numpy()
     return Table(title, frame, row_keys(run, frame, "approach"), notes)
 
@@ -137,7 +134,14 @@ def build_table(run: Run, name: str) -> Table:
     if own and frame.empty:
         wanted = " and ".join(f"{key}={value}" for key, value in own.items())
         raise InputError(f"no row of the table '{name}' has {wanted}")
-    return replace(table, frame=frame)
+    return _with_doubts(run, replace(table, frame=frame))
+
+
+def _with_doubts(run: Run, table: Table) -> Table:
+    """A table without a column `note` still tells of the doubts about the recommendations."""
+    if "note" in table.frame:
+        return table
+    return replace(table, notes=[*table.notes, *doubts(run)])
 
 
 def main_table(model: Model[Any], config: dict[str, object], outline: Outline) -> str:

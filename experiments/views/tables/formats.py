@@ -154,7 +154,7 @@ _RENDERERS: dict[str, Callable[[Table], str | bytes]] = {
     "rich": lambda table: layout(table).plain,
     "csv": _csv,
     "json": _json,
-    "markdown": _markdown,
-    "latex": _latex,
+    "markdown": lambda table: _markdown(table.for_reading()),
+    "latex": lambda table: _latex(table.for_reading()),
     "xlsx": _xlsx,
 }

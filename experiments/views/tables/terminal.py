@@ -35,7 +35,7 @@ class _Column:
 
 def layout(table: Table, width: int = 80) -> Text:
     """The table as text that carries styles, and in which no markup is read."""
-    table = _without_needless_numbers(table)
+    table = _without_needless_numbers(table.for_reading())
     columns = {name: _column(table, name) for name in table.frame.columns}
     _narrow_text(list(columns.values()), width)
     text = Text()
