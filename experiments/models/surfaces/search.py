@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from jsp.engine.arrays import Floats
+from jsp.engine.effort import PRECISION
 from jsp.engine.factors import Factor
 from jsp.engine.surfaces.designs import Region, spread
 from jsp.engine.surfaces.exploration import Surface, explore
-from jsp.experiments.model import Recorder
+from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.surfaces.schema import SurfaceSearch
 
 
@@ -19,15 +20,18 @@ def search_surface(
     factors: Sequence[Factor],
     simulate: Callable[[Floats, int], Floats],
     pilot: Callable[[], tuple[Floats, Floats]],
-) -> list[Surface]:
-    """`simulate(points, runs)` gives costs by point and run, on common random numbers.
+) -> tuple[list[Surface], list[str]]:
+    """Every round's surface, and the doubts about the last one's optimum.
+
+    `simulate(points, runs)` gives costs by point and run, on common random numbers.
 
     `pilot()` gives a centre and a radius for the factors whose levels the config leaves out.
     """
     given = settings.regions.get(approach, {})
     levels = {name: tuple(sorted(values)) for name, values in given.items()}
-    if any(factor.name not in given for factor in factors):
-        for factor, centre, radius in zip(factors, *pilot(), strict=True):
+    placed = pilot() if any(factor.name not in given for factor in factors) else None
+    if placed:
+        for factor, centre, radius in zip(factors, *placed, strict=True):
             levels.setdefault(factor.name, spread(factor, centre, radius))
 
     def respond(points: Floats) -> Floats:
@@ -36,7 +40,15 @@ def search_surface(
 
     region = Region(tuple(factors), tuple(levels[factor.name] for factor in factors))
     movable = [settings.move or factor.name not in given for factor in factors]
-    return explore(respond, region, settings.design, movable, settings.drop_above, settings.omit)
+    rounds = explore(respond, region, settings.design, movable, settings.drop_above, settings.omit)
+    if given or not placed:
+        return rounds, list(rounds[-1].cautions())
+    # A fit's faults are no doubt about its optimum if that is as cheap as the pilot's.
+    found, rival = respond(np.array([rounds[-1].optimum, placed[0]])).mean(axis=1)
+    if not found > rival * (1 + PRECISION):
+        return rounds, []
+    loss = "the surface's optimum costs more than the pilot search's, so prefer the direct search"
+    return rounds, [loss, *rounds[-1].cautions()]
 
 
 def record_surface(
@@ -56,6 +68,7 @@ def record_surface(
         **surface.quality,
         "shape": canonical.shape,
         "eigenvalues": ", ".join(f"{value:z.4g}" for value in canonical.eigenvalues),
+        "note": note_of(surface.cautions()),
     }
     record.rows("fits", instance, approach, summary)
     ranges: dict[str, Any] = {
@@ -66,7 +79,7 @@ def record_surface(
         "stationary": np.where(region.varies, region.decode(canonical.stationary_point), np.nan),
     }
     record.rows("regions", instance, approach, ranges)
-    return {"predicted": surface.predicted, "note": "; ".join(surface.cautions())}
+    return {"predicted": surface.predicted}
 
 
 def _points(surface: Surface) -> dict[str, Any]:
