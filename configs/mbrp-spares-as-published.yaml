@@ -264,5 +264,5 @@ search:
       {reorder_point: [0, 2, 4], order_gap: [1, 3, 5],
        age_factor: [0.5, 0.6, 0.7], interval: [485, 561, 638]}
 
-simulation: {seed: 0, replications: 20, horizon: 100000}
+simulation: {seed: 0, replications: 20, horizon: 100000, warm_up: 0}
 main_table: variances

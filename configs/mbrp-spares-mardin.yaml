@@ -45,5 +45,5 @@ search:
       {reorder_point: [0, 1, 2], order_gap: [1, 2, 3],
        age_factor: [0.2, 0.5, 0.8], interval: [5, 25, 45]}
 
-simulation: {seed: 0, replications: 20, horizon: 200000}
+simulation: {seed: 0, replications: 20, horizon: 200000, warm_up: 0}
 main_table: optima

@@ -21,5 +21,5 @@ policies:
   - {name: table-3, ordering: joint, reorder_point: 1, order_gap: 1, age_factor: 0, interval: 3}
   - {name: table-4, ordering: joint, reorder_point: 1, order_gap: 1, age_factor: 0.5, interval: 3}
 
-simulation: {replications: 1, horizon: 10}
+simulation: {replications: 1, horizon: 10, warm_up: 0}
 main_table: trace

@@ -81,5 +81,5 @@ search:
        age_factor: [0.5, 0.6, 0.7], interval: [485, 561, 638]}
 
 # Long runs, so that the new units at the start do not flatter the cost.
-simulation: {seed: 0, replications: 20, horizon: 2000000}
+simulation: {seed: 0, replications: 20, horizon: 2000000, warm_up: 0}
 main_table: optima

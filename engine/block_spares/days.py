@@ -19,19 +19,25 @@ def run_days(
     lead_times: tuple[int, int],
     rules: tuple[bool, bool, bool],
     policy: tuple[int, int, int, float, int],
-    horizon: int,
+    days: tuple[int, int],
+    hazard: Floats,
     totals: Floats,
     trace: Floats,
 ) -> bool:
     """Fill in `totals`, and a row of `trace` for each of the first days. False if `lives` ran out.
 
     `lives` holds whole days, by machine and unit. If the trace has room for every day, quiet
-    days are visited too.
+    days are visited too. `days` are the first and the last that count.
+
+    A failure before the last age of the cumulative `hazard` is counted by its expectation: every
+    unit adds the hazard that it lived through. So failures that are too rare to see still cost.
     """
     lead_time, emergency_lead_time = lead_times
     strict_trigger, blind_foresight, late_failure_window = rules
     ordering, reorder_point, order_gap, age_factor, interval = policy
+    first_day, horizon = days
     machines, supply = lives.shape
+    early_age = len(hazard) - 1
     trigger = reorder_point - (strict_trigger and ordering != JOINT)
     due_age = age_factor * interval - TOLERANCE
     window_start = (age_factor if late_failure_window else 1 - age_factor) * interval + TOLERANCE
@@ -47,13 +53,18 @@ def run_days(
     served = queued = delivered = placed = 0
     shelf = in_transit = block_units = down = 0
     blocks = skips = early_failures = late_failures = past_late_failures = 0
-    normal_orders = units = block_renewals = failure_renewals = 0
+    normal_orders = emergency_orders = units = renewals = 0
+    failures = 0.0
     shelf_days = down_days = outage_days = 0
     next_block = interval
     next_failure = fails.min()
     day = row = 0
 
     while day <= horizon:
+        if day == first_day:
+            normal_orders = emergency_orders = units = renewals = 0
+            shelf_days = down_days = outage_days = 0
+            failures = 0.0
         is_block = day == next_block
         if delivered < placed and pipeline[delivered & pipeline_mask, 0] == day:
             in_transit -= pipeline[delivered & pipeline_mask, 1]
@@ -93,9 +104,13 @@ def run_days(
                     return False
                 served += 1
                 shelf -= 1
-                failure_renewals += state[machine] == DOWN
-                block_renewals += state[machine] == DUE
-                down -= state[machine] == DOWN
+                renewals += 1
+                if state[machine] == DOWN:
+                    life = lives[machine, used[machine] - 1]
+                    failures += hazard[min(life, early_age)] + (life > early_age)
+                    down -= 1
+                else:  # renewed before the day's failures
+                    failures += hazard[min(max(day - fitted[machine] - 1, 0), early_age)]
                 state[machine], fitted[machine] = FINE, day
                 fails[machine] = day + lives[machine, used[machine]]
                 next_failure = min(next_failure, fails[machine])
@@ -123,6 +138,7 @@ def run_days(
             pipeline[placed & pipeline_mask, 0] = day + emergency_lead_time
             pipeline[placed & pipeline_mask, 1] = urgent
             placed += 1
+            emergency_orders += 1
             in_transit += urgent
         units += urgent + for_block
 
@@ -130,6 +146,8 @@ def run_days(
         for machine in range(machines):
             next_failure = min(next_failure, fails[machine])
         following = min(next_failure, next_block, horizon + 1)
+        if first_day > day:
+            following = min(following, first_day)
         if order_day > day:
             following = min(following, order_day)
         if delivered < placed:
@@ -137,7 +155,8 @@ def run_days(
         if row < len(trace):
             following = day + 1 if len(trace) > horizon else following
             trace[row, :5] = day, level, position, urgent, for_block
-            trace[row, 5:10] = normal_orders, placed, units, block_renewals, failure_renewals
+            trace[row, 5:8] = normal_orders, emergency_orders, units
+            trace[row, 8:10] = renewals - failures, failures
             trace[row, 10:] = shelf_days + shelf, down_days + down, outage_days + (down > 0)
             row += 1
         shelf_days += shelf * (following - day)
@@ -145,7 +164,8 @@ def run_days(
         outage_days += (down > 0) * (following - day)
         day = following
 
-    totals[:5] = normal_orders, placed, units, block_renewals, failure_renewals
+    totals[:3] = normal_orders, emergency_orders, units
+    totals[3:5] = renewals - failures, failures
     totals[5:] = shelf_days, down_days, outage_days
     return True
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -35,6 +36,19 @@ class Fleet:
     lead_time: int
     emergency_lead_time: int
     rules: Rules = RULE_SETS["intended"]
+
+    @property
+    def machines(self) -> int:
+        return len(self.initial_ages)
+
+    @cached_property
+    def life(self) -> float:
+        """About the mean life in whole periods."""
+        return max(self.lifetime.mean, 1)
+
+    def pace(self, policy: "Policy") -> float:
+        """About the least mean time between two renewals of a machine."""
+        return min(self.life, policy.interval)
 
 
 class Policy(NamedTuple):

@@ -1,21 +1,49 @@
-"""The direct search over reorder point, order gap, age factor and interval."""
+"""The direct search over reorder point, order gap, age factor and interval.
 
-import itertools
+The cost has many valleys, and dear shortages are rare. So many descents are made on short runs,
+the best go on with longer ones, and the winner with longer still until its cost is known well.
+"""
+
 import math
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.block_spares.fleet import Fleet, Ordering, Policy, Prices, factors
+from jsp.engine.block_spares.long_run import Pricer
 from jsp.engine.block_spares.simulation import Simulator
-from jsp.engine.direct_search import DirectSearch
+from jsp.engine.block_spares.starts import around, scan
+from jsp.engine.direct_search import WORTHWHILE, DirectSearch, search_doubts
+from jsp.engine.effort import PRECISION, UNSEEN_EVENTS, Estimate, Protocol, Window
+from jsp.engine.factors import Factor, admissible
+from jsp.engine.streams import Streams
 
-# The units that one evaluation of a policy uses up, in the scan, in a pilot and in a full search.
-ROUGH_UNITS, PILOT_UNITS, FINE_UNITS = 4000, 16_000, 240_000
 MOST_RUNS = 400
-INTERVALS = [0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95, 1.05, 1.2, 1.5, 1.9, 2.5]
-LONGEST_INTERVAL = 10  # all in mean lives
+LARGEST_GAP = 20_000
+LONGEST_INTERVAL = 10  # in mean lives
+# Blocks that lose by this much on short runs get no longer ones.
+HOPELESS = 1.1
+
+
+class Stage(NamedTuple):
+    """What one evaluation of a policy simulates."""
+
+    units: int  # used up, in all its runs
+    runs: int
+    cycles: float  # of the slowest kind, in each run
+
+
+ROUGH, PILOT, MIDDLE = Stage(3000, 1, 3), Stage(12_000, 2, 6), Stage(60_000, 4, 10)
+FINE = [Stage(240_000, 8, 20), Stage(960_000, 12, 40), Stage(2_880_000, 16, 80)]
+
+
+class Found(NamedTuple):
+    policy: Policy
+    doubts: list[str]
 
 
 def policy_at(ordering: Ordering, point: Floats) -> Policy:
@@ -24,51 +52,133 @@ def policy_at(ordering: Ordering, point: Floats) -> Policy:
     return Policy(ordering, round(reorder_point), round(order_gap), *blocks)
 
 
-def best_policy(
-    simulator: Simulator,
-    prices: Prices,
-    ordering: Ordering | None,
-    horizon: int,
-    units: int = FINE_UNITS,
-) -> Policy:
-    """The cheapest policy of this ordering on the simulator's numbers. None means no blocks.
+def best_policy(pricer: Pricer, ordering: Ordering | None, known: Sequence[Policy] = ()) -> Found:
+    """The cheapest policy of this ordering, or without blocks if they gain nothing or it is None.
 
-    A full search also drops the blocks if it is cheaper without them.
+    The search also goes on from the `known` policies.
     """
-    fleet = simulator.fleet
-    life = max(fleet.lifetime.mean, 1)
-    days_per_unit = life / len(fleet.initial_ages)
+    simulator = pricer.simulator
+    simple, stage, error = _without_blocks(
+        simulator.fleet, simulator.streams, pricer.prices, pricer.protocol, tuple(known)
+    )
+    plain = _Search(pricer, "joint", has_blocks=False)
+    found = Found(policy_at(ordering or "joint", simple), plain.doubts(simple, error))
+    if ordering is None:
+        return found
 
-    def costs(points: Floats, units: int, longest: int = horizon) -> Floats:
-        days = min(longest, horizon)
-        runs = min(math.ceil(units * days_per_unit / (days + 1)), MOST_RUNS)
-        policies = [policy_at(ordering or "joint", point) for point in points]
-        return np.asarray(prices.cost(simulator.run(policies, runs, days)).mean(axis=1))
-
-    def steps(point: Floats) -> Floats:
-        return np.array([1 + point[0] / 4, 1 + point[1] / 4, 0.2, 0.08 * point[-1]])[: len(point)]
-
-    axes = _stock_levels(fleet, prices, days_per_unit)
-    varied = factors(fleet, ordering or "joint")[: 4 if ordering else 2]
-    if ordering:
-        axes += [[0, 0.5, 0.9, 1], [share * life for share in INTERVALS]]
-        longest = max(round(LONGEST_INTERVAL * life), varied[3].lower)
-        varied[3] = varied[3]._replace(upper=longest)
-    search = DirectSearch(partial(costs, units=units), varied, steps, halvings=2)
-    rough = partial(costs, units=ROUGH_UNITS, longest=math.ceil(ROUGH_UNITS * days_per_unit))
-    point, cost = search.minimum(np.array(list(itertools.product(*axes))), rough, starts=3)
-    best = policy_at(ordering or "joint", point)
-    if ordering and units == FINE_UNITS:
-        plain = best_policy(simulator, prices, None, horizon)
-        if costs(np.array([plain[1:3]]), units)[0] < cost:
-            return plain._replace(ordering=ordering)
-    return best
+    search = _Search(pricer, ordering, has_blocks=True)
+    contenders = search.contenders(known)
+    if search.costs(contenders[:1], MIDDLE)[0] > HOPELESS * plain.costs(simple[None], MIDDLE)[0]:
+        return found
+    point, own_stage, error = search.settle(contenders)
+    # On other numbers, since the search has picked what was lucky on its own.
+    fresh = Simulator(simulator.fleet, replace(simulator.streams, purpose="choice"))
+    judge, stage = replace(pricer, simulator=fresh), max(stage, own_stage)
+    without = replace(plain, pricer=judge).estimate(simple, stage)
+    blocks = replace(search, pricer=judge).estimate(point, stage)
+    luck = min(math.hypot(without.noise, blocks.noise), PRECISION)
+    if blocks.mean < without.mean * (1 - max(WORTHWHILE, luck)):
+        return Found(search.policy(point), search.doubts(point, error))
+    return found
 
 
-def _stock_levels(fleet: Fleet, prices: Prices, days_per_unit: float) -> list[list[float]]:
-    """Reorder points around the demand in a lead time, and gaps up to the economic batch."""
-    demand = fleet.emergency_lead_time / days_per_unit
-    safe = math.ceil(demand + 2 * math.sqrt(demand))
-    holding = prices.holding_cost * days_per_unit
-    batch = math.sqrt(2 * prices.emergency_order_cost / holding) if holding else 1
-    return [[0, demand, safe], [1, (1 + batch) / 2, batch]]
+@lru_cache(8)  # every ordering compares itself with this
+def _without_blocks(
+    fleet: Fleet, streams: Streams, prices: Prices, protocol: Protocol, known: tuple[Policy, ...]
+) -> tuple[Floats, Stage, float]:
+    search = _Search(Pricer(Simulator(fleet, streams), prices, protocol), "joint", has_blocks=False)
+    return search.settle(search.contenders(known))
+
+
+def pilot_policy(pricer: Pricer, ordering: Ordering, known: Sequence[Policy] = ()) -> Policy:
+    """A good policy with blocks, found with little effort."""
+    search = _Search(pricer, ordering, has_blocks=True)
+    return search.policy(search.contenders(known)[0])
+
+
+@dataclass(frozen=True)
+class _Search:
+    pricer: Pricer
+    ordering: Ordering
+    has_blocks: bool
+
+    @property
+    def factors(self) -> list[Factor]:
+        fleet = self.pricer.simulator.fleet
+        point, gap, age, interval = factors(fleet, self.ordering)
+        stock = [point, gap._replace(upper=LARGEST_GAP)]
+        longest = max(round(LONGEST_INTERVAL * fleet.life), 2 * interval.lower)
+        return [*stock, age, interval._replace(upper=longest)] if self.has_blocks else stock
+
+    def policy(self, point: Floats) -> Policy:
+        return policy_at(self.ordering, point)
+
+    def contenders(self, known: Sequence[Policy]) -> Floats:
+        """The bottoms of the best valleys, best first."""
+        simulator, rough = self.pricer.simulator, partial(self.costs, stage=ROUGH)
+        size = len(self.factors)
+        alike = [each for each in known if math.isfinite(each.interval) == self.has_blocks]
+        given = [np.array(each[1 : size + 1], dtype=float) for each in alike]
+        points = scan(simulator.fleet, self.pricer.prices, self.ordering, self.has_blocks)
+
+        search = self._at(PILOT, coarseness=1, halvings=2)
+        ends = search.descents([*search.valleys(points, rough, 5, shortlist=60), *given])
+        # Whole numbers make small valleys that only a jump in several factors leaves.
+        generator = replace(simulator.streams, purpose="jumps").generator(0)
+        jumps = np.vstack([around(point, generator) for point, _ in ends[:3]])
+        ends = search.descents([*search.valleys(jumps, rough, 3, 20), *(end for end, _ in ends)])
+
+        search = self._at(MIDDLE, coarseness=0.5, halvings=2)
+        bottoms = np.array([*(end for end, _ in ends[:6]), *given])
+        bottoms = bottoms[np.argsort(search.costs(bottoms), kind="stable")]
+        ends = search.descents(bottoms[:3])
+        return np.array([*(end for end, _ in ends), *given])
+
+    def settle(self, contenders: Floats) -> tuple[Floats, Stage, float]:
+        """The best point, the stage that it took, and the error of its cost there as a share."""
+        target = self.pricer.protocol.precision or PRECISION
+        contenders = admissible(contenders, self.factors)
+        for stage in FINE:
+            search = self._at(stage, coarseness=0.125, halvings=1 if stage == FINE[0] else 0)
+            point, _ = search.descents([contenders[search.costs(contenders).argmin()]])[0]
+            estimate = self.estimate(point, stage)
+            error = max(estimate.noise, estimate.share(estimate.unseen) / UNSEEN_EVENTS)
+            if error <= target:
+                break
+            contenders = np.vstack([point, contenders[:3]])
+        return point, stage, error
+
+    def doubts(self, point: Floats, error: float) -> list[str]:
+        limited = [f.name for f, x in zip(self.factors, point, strict=True) if x >= f.upper > 1]
+        return search_doubts(limited, error)
+
+    def costs(self, points: Floats, stage: Stage) -> Floats:
+        policies = [self.policy(point) for point in points]
+        runs, windows = self._runs(policies, stage)
+        return np.asarray(self.pricer.costs(policies, runs, windows).mean(axis=1))
+
+    def estimate(self, point: Floats, stage: Stage) -> Estimate:
+        policy = self.policy(point)
+        runs, (window,) = self._runs([policy], stage)
+        totals = self.pricer.totals([policy], runs, [window])
+        unseen = self.pricer.unseen(policy, totals.failure_renewals.sum(), runs * window.length)
+        return Estimate(self.pricer.costs([policy], runs, [window])[0], unseen)
+
+    def _runs(self, policies: list[Policy], stage: Stage) -> tuple[int, list[Window]]:
+        pricer, fleet = self.pricer, self.pricer.simulator.fleet
+        windows = [pricer.window(each, stage.units / stage.runs, stage.cycles) for each in policies]
+        if pricer.protocol.horizon is None:
+            return stage.runs, windows
+        days = stage.units * fleet.life / fleet.machines
+        if stage == ROUGH:
+            return 1, [each._replace(length=min(each.length, math.ceil(days))) for each in windows]
+        return min(math.ceil(days / pricer.protocol.horizon), MOST_RUNS), windows
+
+    def _at(self, stage: Stage, coarseness: float, halvings: int) -> DirectSearch:
+        def steps(point: Floats) -> Floats:
+            reorder_point, order_gap = point[:2]
+            stock = min(reorder_point / 4, 2 * math.sqrt(reorder_point)), order_gap / 4
+            shares = coarseness * np.array([*stock, 0.2, 0.08 * point[-1]])
+            return np.asarray(np.maximum(shares, [1, 1, 0, 1])[: len(point)])
+
+        return DirectSearch(partial(self.costs, stage=stage), self.factors, steps, halvings)

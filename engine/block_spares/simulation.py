@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -9,9 +10,14 @@ import numpy as np
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.block_spares.days import NEVER, TRACED, run_days
 from jsp.engine.block_spares.fleet import Fleet, Ordering, Policy, Totals
+from jsp.engine.effort import Window
 from jsp.engine.streams import Streams
 
 KEPT_LIVES = 10_000_000  # 80 MB, for a search that comes back to its replications
+# The first failures of this share of the units are priced by their expectation.
+EARLY_SHARE = 0.05
+MOST_EARLY_AGES = 100_000
+_AS_THEY_FALL = np.zeros(1)
 _NO_TRACE = np.empty((0, 0))
 
 
@@ -26,16 +32,41 @@ class Simulator:
 
     def run(self, policies: Sequence[Policy], replications: int, horizon: int) -> Totals:
         """Totals over days 0 to `horizon`, by policy (rows) and replication."""
+        return self.run_windows(policies, replications, [Window(horizon + 1)] * len(policies))
+
+    def run_windows(
+        self,
+        policies: Sequence[Policy],
+        replications: int,
+        windows: Sequence[Window],
+        expects_failures: bool = False,
+    ) -> Totals:
+        """Totals over each policy's own window, with early failures as they fall or as expected."""
         totals = np.empty((len(policies), replications, len(Totals._fields)))
         for replication in range(replications):
-            for policy, own in zip(policies, totals[:, replication], strict=True):
-                self._run_once(policy, replication, horizon, own, _NO_TRACE)
+            firsts = [int(window.start(self.streams, replication)) for window in windows]
+            lasts = [first + int(w.length) - 1 for first, w in zip(firsts, windows, strict=True)]
+            self.lives(replication, max(map(self._supply, policies, lasts)))
+            for index, policy in enumerate(policies):
+                # Foresight acts on coming lifetimes, so its hazard is not that of the law.
+                is_expected = expects_failures and policy.ordering != "foresight"
+                hazard = self.early_hazard if is_expected else _AS_THEY_FALL
+                days = firsts[index], lasts[index]
+                totals[index, replication] = self._run_once(policy, replication, days, hazard)
         return Totals.of(totals)
+
+    @cached_property
+    def early_hazard(self) -> Floats:
+        """The chance of failing on each day, given survival to it, added up to an age."""
+        lifetime = self.fleet.lifetime
+        last = min(math.ceil(lifetime.age_at(EARLY_SHARE)) - 1, MOST_EARLY_AGES)
+        survival = lifetime.log_survival(np.arange(max(last, 0) + 1.0))
+        return np.append(0, -np.expm1(np.diff(survival))).cumsum()
 
     def trace(self, policy: Policy, horizon: int, rows: int) -> tuple[dict[str, Floats], Totals]:
         """The first replication: every day if `rows` allows, or else its first eventful days."""
         trace = np.full((min(rows, horizon + 1), len(TRACED) + len(Totals._fields)), -1.0)
-        self._run_once(policy, 0, horizon, np.empty(len(Totals._fields)), trace)
+        self._run_once(policy, 0, (0, horizon), _AS_THEY_FALL, trace)
         trace = trace[trace[:, 0] >= 0]
         return dict(zip(TRACED, trace.T, strict=False)), Totals.of(trace[:, len(TRACED) :])
 
@@ -43,6 +74,8 @@ class Simulator:
         """Whole days, by machine, for at least this many units."""
         if replication in self._drawn and self._drawn[replication].shape[1] >= units:
             return self._drawn[replication]
+        if replication in self._drawn:  # grow by enough not to come back soon
+            units = max(units, int(1.5 * self._drawn[replication].shape[1]))
         lifetime, ages = self.fleet.lifetime, self._ages.astype(float)
         generators = [self.streams.generator(replication, index) for index in range(len(ages))]
         lives = np.array([lifetime.sample(generator, units) for generator in generators])
@@ -55,9 +88,18 @@ class Simulator:
         self._drawn[replication] = np.clip(np.ceil(lives), 1, NEVER // 4).astype(np.int64)
         return self._drawn[replication]
 
+    def _supply(self, policy: Policy, last_day: int) -> int:
+        """The units per machine that a run is likely to need."""
+        return int(1.3 * last_day / self.fleet.pace(policy)) + 20
+
     def _run_once(
-        self, policy: Policy, replication: int, horizon: int, totals: Floats, trace: Floats
-    ) -> None:
+        self,
+        policy: Policy,
+        replication: int,
+        days: tuple[int, int],
+        hazard: Floats,
+        trace: Floats = _NO_TRACE,
+    ) -> Floats:
         fleet = self.fleet
         has_blocks = math.isfinite(policy.interval)
         settings = (
@@ -68,9 +110,10 @@ class Simulator:
             int(policy.interval) if has_blocks else NEVER,
         )
         lead_times, rules = (fleet.lead_time, fleet.emergency_lead_time), (*fleet.rules,)
-        units = int(1.5 * horizon / max(min(policy.interval, fleet.lifetime.mean), 1)) + 50
+        units, totals = self._supply(policy, days[1]), np.empty(len(Totals._fields))
         while True:
             lives = self.lives(replication, units)
-            if run_days(lives, self._ages, lead_times, rules, settings, horizon, totals, trace):
-                return
+            arguments = lives, self._ages, lead_times, rules, settings, days, hazard
+            if run_days(*arguments, totals, trace):
+                return totals
             units = 2 * lives.shape[1]

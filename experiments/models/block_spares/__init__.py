@@ -53,4 +53,5 @@ MODEL = Model(
         "units_ordered",
     ),
     task_per_approach=True,
+    simplest=("no-blocks",),
 )

@@ -4,38 +4,61 @@ import math
 
 from jsp.experiments.ground.wording import amount, count
 from jsp.experiments.model import Run
-from jsp.experiments.views.findings import against_given_policies, outcome
-
-_BLOCK_ORDERS = {
-    "average-skip": "the average number that past blocks have skipped",
-    "average-failure": "this cycle's recent failures and the average number in a lead time",
-}
+from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
-    ordering, interval = chosen["ordering"], chosen["interval"]
-    is_separate = math.isfinite(interval) and ordering != "joint"
-    if math.isinf(interval):
-        upkeep = "Replace units only when they fail."
-    else:
-        age = math.ceil(chosen["age_factor"] * interval - 1e-9)
-        which = f"the units that are at least {count(age, 'period')} old" if age else "all units"
-        upkeep = f"Every {count(interval, 'period')}, renew {which}."
-    if is_separate:
-        upkeep += (
-            f" Order for that {count(chosen['lead_time'], 'period')} ahead: one unit per machine, "
-            f"less {_BLOCK_ORDERS[ordering]}."
-        )
-    trigger = "below" if is_separate and chosen["rules"] == "thesis" else "to"
-    upkeep += (
-        f" When the inventory position falls {trigger} {chosen['reorder_point']:.0f}, place an "
-        f"emergency order up to {chosen['reorder_point'] + chosen['order_gap']:.0f}."
-    )
     result = outcome(run)
     plain = run.policies[run.policies["approach"] == "no-blocks"]
-    if len(plain) and math.isfinite(interval):
+    if len(plain) and math.isfinite(chosen["interval"]):
         cost, margin = plain[["cost_rate", "half_width"]].iloc[0]
         result += f" Without blocks it would be {amount(cost, 5)}"
         result += f" ± {amount(margin, 2)}." if margin > 0 else "."
-    return [upkeep, result, *against_given_policies(run)]
+    return [rule(chosen), result, *against_given_policies(run, rule=rule)]
+
+
+def rule(row: Row) -> str:
+    """A policy as it is simulated."""
+    is_separate = math.isfinite(row["interval"]) and row["ordering"] != "joint"
+    sentences = [_renewals(row)]
+    if is_separate:
+        sentences.append(
+            f"Place a normal order {count(row['lead_time'], 'period')} before each such block: "
+            f"{_block_order(row)}."
+        )
+    trigger = row["reorder_point"]
+    if is_separate and row["rules"] == "thesis":
+        trigger -= 1
+    sentences.append(
+        "The level is the spares on the shelf less the machines that wait for one. Whenever the "
+        f"level plus the emergency orders under way is {trigger:.0f} or less, place an emergency "
+        f"order for {row['reorder_point'] + row['order_gap']:.0f} less the level, without "
+        "subtracting what is under way."
+    )
+    return " ".join(sentences)
+
+
+def _renewals(row: Row) -> str:
+    if math.isinf(row["interval"]):
+        return "Replace units only when they fail."
+    age = math.ceil(row["age_factor"] * row["interval"] - 1e-9)
+    which = f"the units that are at least {count(age, 'period')} old" if age else "all units"
+    return (
+        f"Every {count(row['interval'], 'period')}, renew {which}; one that finds no spare runs "
+        "on until it gets one. Replace a unit that fails as soon as there is a spare."
+    )
+
+
+def _block_order(row: Row) -> str:
+    is_thesis = row["rules"] == "thesis"
+    if row["ordering"] == "foresight":
+        return "one unit per machine" if is_thesis else "one unit for each that will be due"
+    if row["ordering"] == "average-skip":
+        return "one unit per machine, less the average number that past blocks did not renew"
+    share = row["age_factor"] if is_thesis else 1 - row["age_factor"]
+    after = count(math.floor(share * row["interval"] + 1e-9), "period")
+    return (
+        f"one unit per machine, less the failures so far that came more than {after} after the "
+        "last block, and less the average number between such an order and its block"
+    )

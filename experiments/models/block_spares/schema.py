@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from jsp.engine.block_spares.fleet import RULE_SETS, Fleet, Ordering, Prices, factors
+from jsp.engine.effort import STEADY_REPLICATIONS, Protocol
 from jsp.experiments import model
 from jsp.experiments.model import (
     NUMERIC,
@@ -17,7 +18,6 @@ from jsp.experiments.model import (
     NonNegative,
     PositiveOrNever,
     Problem,
-    Replications,
     law,
 )
 from jsp.experiments.models.surfaces.schema import DIRECT, SurfaceSearch
@@ -35,7 +35,7 @@ Approach = Literal[
 ]
 ORDERINGS: tuple[Ordering, ...] = get_args(Ordering)
 
-DEFAULT_UNITS = 8000  # used up in a run
+DEFAULT_UNITS = 24_000  # used up in a run
 FEW_PERIODS = 10
 MOST_LIVES = 100_000_000  # in memory at once, at 8 bytes each
 MOST_STEPS = 1e13  # looks at a machine, in one instance: a few hours
@@ -93,10 +93,11 @@ class Policy(model.GivenPolicy):
         return self
 
 
-class Simulation(model.Simulation):
-    replications: Replications = 20
+class Simulation(model.Sampling):
     horizon: Natural | None = None
-    """The last period of a run. By default long enough to use up 8,000 units."""
+    """The last period of a run, from the warm-up's end. Left out, it grows until precise."""
+    warm_up: Natural | None = None
+    """The periods left out at the start. By default enough, or 0 if the horizon is stated."""
     trace_rows: Annotated[int, Field(ge=0, le=10**6), NUMERIC] = 100
     """The length of the table `trace`."""
     intervals: tuple[Count, ...] | None = None
@@ -126,8 +127,15 @@ class BlockSpares(model.Instance):
     def mean_life(self) -> float:
         return law(self.parameters.lifetime).mean
 
+    def protocol(self, horizon: int | None = None) -> Protocol:
+        """With the simulation's own horizon, unless another is given."""
+        settings = self.simulation
+        last = settings.horizon if horizon is None else horizon
+        return Protocol(None if last is None else last + 1, settings.warm_up, settings.precision)
+
     @property
     def horizon(self) -> int:
+        """As stated, or else about that of the first runs."""
         if self.simulation.horizon is not None:
             return self.simulation.horizon
         lives = max(DEFAULT_UNITS / self.parameters.machines, 100)
@@ -179,8 +187,10 @@ class BlockSpares(model.Instance):
             intervals += region.get("interval", [])
         shortest = max(min([self.mean_life / 10, *intervals]), 1)
         horizon, machines = max(self.horizon, self.search.horizon or 0), self.parameters.machines
+        horizon += self.simulation.warm_up or 0
         lives = machines * horizon / shortest
-        runs = self.simulation.replications * (len(self.approaches) + len(self.policies))
+        replications = self.simulation.replications or STEADY_REPLICATIONS
+        runs = replications * (len(self.approaches) + len(self.policies))
         runs += 100 * self.search.replications * self.search.runs * len(self.approaches)
         steps = runs * machines * min(horizon, machines * horizon / self.mean_life)
         if lives > MOST_LIVES or steps > MOST_STEPS or horizon > 1e12:

@@ -2,113 +2,147 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from jsp.engine.arrays import Floats
-from jsp.engine.block_spares.fleet import Ordering, Policy, factors
-from jsp.engine.block_spares.search import PILOT_UNITS, best_policy, policy_at
+from jsp.engine.block_spares.fleet import Ordering, Policy, Totals, factors
+from jsp.engine.block_spares.long_run import MOST_RUN_UNITS, Pricer
+from jsp.engine.block_spares.search import best_policy, pilot_policy, policy_at
 from jsp.engine.block_spares.simulation import Simulator
+from jsp.engine.effort import STEADY_REPLICATIONS, Effort, Estimate, Window, until_precise
 from jsp.engine.intervals import half_width
-from jsp.engine.streams import Streams
-from jsp.experiments.model import BENCHMARK, Recorder
-from jsp.experiments.models.block_spares.schema import BlockSpares
+from jsp.experiments.model import BENCHMARK, Recorder, Streams, note_of
+from jsp.experiments.models.block_spares.schema import DEFAULT_UNITS, BlockSpares
 from jsp.experiments.models.surfaces.schema import DIRECT
 
+MOST_UNITS = 40_000_000  # the cap on one attempt at a policy's cost
+CYCLES = 30  # of the slowest kind, in a run
+DESIGN_UNITS = 8000  # in a run of a design or of the curve
 CURVE_RUNS = 5
 CURVE_INTERVALS = np.linspace(0.2, 1.6, 15)  # in mean lives
 
 
+class _Choice(NamedTuple):
+    policy: Policy
+    values: Mapping[str, Any] = {}  # for its row
+
+
 def solve(instances: Mapping[int, BlockSpares], record: Recorder) -> None:
     for number, instance in instances.items():
-        fleet, prices = instance.parameters.fleet(), instance.parameters.prices()
-        search = Simulator(fleet, Streams(instance.simulation.seed, "search"))
-        choices: dict[str, tuple[Policy, dict[str, Any]]] = {}
+        search = _pricer(instance, "search")
+        given = {
+            own.name: Policy(**own.model_dump(exclude={"name"})) for own in instance.known_policies
+        }
+        known = list(given.values())
+        choices: dict[str, _Choice] = {}
         for approach in instance.approaches:
             ordering = cast(Ordering, approach.removesuffix(DIRECT))
-            if approach == "no-blocks":
-                choices[approach] = best_policy(search, prices, None, instance.horizon), {}
-            elif approach == ordering:
-                choices[approach] = _by_surface(number, instance, ordering, search, record)
+            if approach != "no-blocks" and approach == ordering:
+                choices[approach] = _by_surface(number, instance, ordering, search, known, record)
             else:
-                choices[approach] = best_policy(search, prices, ordering, instance.horizon), {}
-        for own in instance.policies:
-            choices[own.name] = Policy(**own.model_dump(exclude={"name"})), {}
+                found = best_policy(search, None if approach == "no-blocks" else ordering, known)
+                choices[approach] = _Choice(found.policy, {"note": note_of(found.doubts)})
+        choices |= {own.name: _Choice(given[own.name]) for own in instance.policies}
 
-        judge = Simulator(fleet, Streams(instance.simulation.seed, "evaluation"))
-        for name, (policy, values) in choices.items():
-            record.policy(number, name, _described(policy, values), _runs(instance, judge, policy))
+        judge = _pricer(instance, "evaluation")
+        for name, choice in choices.items():
+            record.policy(number, name, *_confirmed(instance, judge, choice))
             if instance.simulation.trace_rows:
-                record.rows("traces", number, name, _trace(instance, judge, policy))
-            if curve := _against_interval(instance, judge, policy):
+                record.rows("traces", number, name, _trace(instance, judge, choice.policy))
+            if curve := _against_interval(instance, judge, choice.policy):
                 record.rows("intervals", number, name, curve)
 
 
+def _pricer(instance: BlockSpares, purpose: str) -> Pricer:
+    given = instance.parameters
+    simulator = Simulator(given.fleet(), Streams(instance.simulation.seed, purpose))
+    return Pricer(simulator, given.prices(), instance.protocol())
+
+
 def _by_surface(
-    number: int, instance: BlockSpares, ordering: Ordering, simulator: Simulator, record: Recorder
-) -> tuple[Policy, dict[str, Any]]:
+    number: int,
+    instance: BlockSpares,
+    ordering: Ordering,
+    pricer: Pricer,
+    known: list[Policy],
+    record: Recorder,
+) -> _Choice:
     from jsp.experiments.models.surfaces.search import record_surface, search_surface  # statsmodels
 
-    prices, horizon = instance.parameters.prices(), instance.search.horizon or instance.horizon
+    pricer = replace(pricer, protocol=instance.protocol(instance.search.horizon))
 
     def costs(points: Floats, runs: int) -> Floats:
-        totals = simulator.run([policy_at(ordering, point) for point in points], runs, horizon)
-        return prices.cost(totals) / (horizon + 1)
+        policies = [policy_at(ordering, point) for point in points]
+        windows = [pricer.window(each, DESIGN_UNITS, CYCLES) for each in policies]
+        return pricer.costs(policies, runs, windows)
 
     def pilot() -> tuple[Floats, Floats]:
-        centre = np.array(best_policy(simulator, prices, ordering, horizon, PILOT_UNITS)[1:])
+        centre = np.array(pilot_policy(pricer, ordering, known)[1:])
         return centre, np.array([centre[0] / 4, centre[1] / 4, 0.15, 0.12 * centre[3]])
 
-    varied = factors(simulator.fleet, ordering)
-    rounds = search_surface(instance.search, ordering, varied, costs, pilot)
-    return policy_at(ordering, rounds[-1].optimum), record_surface(record, number, ordering, rounds)
+    varied = factors(pricer.simulator.fleet, ordering)
+    rounds, doubts = search_surface(instance.search, ordering, varied, costs, pilot)
+    values = record_surface(record, number, ordering, rounds) | {"note": note_of(doubts)}
+    return _Choice(policy_at(ordering, rounds[-1].optimum), values)
 
 
-def _described(policy: Policy, values: dict[str, Any]) -> dict[str, Any]:
-    has_blocks = math.isfinite(policy.interval)
-    is_benchmark = policy.ordering == "foresight"
-    notes = ["a benchmark that no plant can run" if is_benchmark else "", values.get("note", "")]
-    return (
-        policy._asdict()
-        | values
-        | {
-            "age_factor": float(policy.age_factor) if has_blocks else math.nan,
-            "interval": float(policy.interval),
-            BENCHMARK: is_benchmark,
-            "note": "; ".join(filter(None, notes)),
-        }
-    )
+def _confirmed(
+    instance: BlockSpares, judge: Pricer, choice: _Choice
+) -> tuple[dict[str, Any], dict[str, Floats]]:
+    """The values and the samples of a policy's row."""
+    policy, settings = choice.policy, instance.simulation
 
+    def simulate(effort: Effort) -> tuple[tuple[Totals, Window], Estimate]:
+        window = judge.window(policy, DEFAULT_UNITS, CYCLES, effort.stretch)
+        totals, estimate = judge.estimate(policy, effort.replications, window)
+        return (totals, window), estimate
 
-def _runs(instance: BlockSpares, simulator: Simulator, policy: Policy) -> dict[str, Floats]:
-    totals = simulator.run([policy], instance.simulation.replications, instance.horizon)
-    split = instance.parameters.prices().split(totals)
-    rates = {f"{name}_cost_rate": cost[0] / (instance.horizon + 1) for name, cost in split.items()}
+    units = judge.units(policy, judge.window(policy, DEFAULT_UNITS, CYCLES))
+    most_stretch = max(MOST_RUN_UNITS / units, 1) if settings.horizon is None else 1
+    budget = settings.budget(STEADY_REPLICATIONS, units, MOST_UNITS, most_stretch)
+    settled = until_precise(simulate, budget)
+    totals, window = settled.result
+    split = judge.prices.split(totals)
+    rates = {f"{name}_cost_rate": cost / window.length for name, cost in split.items()}
     total = np.sum(list(rates.values()), axis=0)
-    return {"cost_rate": total, **rates, "units_ordered": totals.units_ordered[0]}
+
+    is_benchmark = policy.ordering == "foresight"
+    doubts = [choice.values.get("note", ""), *settled.doubts()]
+    if is_benchmark:
+        doubts.insert(0, "a benchmark that no plant can run")
+    values = {**policy._asdict(), **choice.values} | {
+        "age_factor": float(policy.age_factor) if math.isfinite(policy.interval) else math.nan,
+        "interval": float(policy.interval),
+        BENCHMARK: is_benchmark,
+        "half_width": settled.half_width,
+        "run_length": float(window.length),
+        "note": note_of(doubts),
+    }
+    return values, {"cost_rate": total, **rates, "units_ordered": totals.units_ordered}
 
 
-def _trace(instance: BlockSpares, simulator: Simulator, policy: Policy) -> dict[str, Any]:
-    columns, totals = simulator.trace(policy, instance.horizon, instance.simulation.trace_rows)
+def _trace(instance: BlockSpares, judge: Pricer, policy: Policy) -> dict[str, Any]:
+    rows = instance.simulation.trace_rows
+    columns, totals = judge.simulator.trace(policy, instance.horizon, rows)
     for name in "block_renewals", "failure_renewals":
         columns[name] = np.diff(getattr(totals, name), prepend=0)
     counts = {name: column.astype(np.int64) for name, column in columns.items()}
-    return counts | {"running_cost": instance.parameters.prices().cost(totals)}
+    return counts | {"running_cost": judge.prices.cost(totals)}
 
 
-def _against_interval(
-    instance: BlockSpares, simulator: Simulator, policy: Policy
-) -> dict[str, Any]:
+def _against_interval(instance: BlockSpares, judge: Pricer, policy: Policy) -> dict[str, Any]:
     """The policy's cost at other intervals, with all else kept."""
     wanted = instance.simulation.intervals
     default = np.round(CURVE_INTERVALS * instance.mean_life)
     intervals = np.unique(default if wanted is None else wanted).astype(np.int64)
-    intervals = intervals[intervals >= factors(simulator.fleet, policy.ordering)[3].lower]
+    intervals = intervals[intervals >= factors(judge.simulator.fleet, policy.ordering)[3].lower]
     if math.isinf(policy.interval) or not len(intervals):
         return {}
     varied = [policy._replace(interval=interval) for interval in intervals]
-    runs = instance.simulation.replications
-    totals = simulator.run(varied, runs if wanted else min(runs, CURVE_RUNS), instance.horizon)
-    rates = instance.parameters.prices().cost(totals) / (instance.horizon + 1)
+    runs = instance.simulation.replications or STEADY_REPLICATIONS
+    windows = [judge.window(each, DESIGN_UNITS, CYCLES) for each in varied]
+    rates = judge.costs(varied, runs if wanted else min(runs, CURVE_RUNS), windows)
     return {"interval": intervals, "cost_rate": rates.mean(axis=1), "half_width": half_width(rates)}

@@ -22,4 +22,5 @@ approaches: [joint-direct, average-skip-direct, average-failure-direct, no-block
 policies:
   - {name: current, ordering: joint, reorder_point: 1, order_gap: 2, age_factor: 0.5, interval: 30}
 
-simulation: {seed: 0, replications: 20}
+# Runs grow until the 95 % half-width is within this share of the cost.
+simulation: {seed: 0, precision: 0.01}

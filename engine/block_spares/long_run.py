@@ -1,0 +1,88 @@
+"""A policy's long-run cost: which days of a run count, and how far the result can be trusted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.engine.block_spares.fleet import Policy, Prices, Totals
+from jsp.engine.block_spares.simulation import Simulator
+from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, start_up_bias
+
+MOST_RUN_UNITS = 2_000_000  # in one run, which holds its lifetimes
+# Units that start together fail in waves. These fade by e in this many lives over CV².
+_FADING = 1 / (2 * math.pi**2)
+MOST_FADING_LIVES = 500
+
+
+@dataclass(frozen=True)
+class Pricer:
+    simulator: Simulator
+    prices: Prices
+    protocol: Protocol  # whose horizon is a number of days
+
+    def window(self, policy: Policy, units: float, cycles: float, stretch: float = 1) -> Window:
+        """Long enough to use up these units, and for so many of the policy's slowest cycles."""
+        fleet = self.simulator.fleet
+        pace = fleet.pace(policy)
+        per_unit = pace / fleet.machines
+        block = policy.interval if math.isfinite(policy.interval) else 1
+        slowest = max(pace, block, fleet.emergency_lead_time, policy.order_gap * per_unit)
+        length = min(max(units * per_unit, cycles * slowest), MOST_RUN_UNITS * per_unit) * stretch
+        settling = max(slowest * min(cycles / 2, 5), pace * self._fading_lives(policy, cycles))
+        # A whole number of blocks, also in a quarter of it.
+        length = 4 * block * math.ceil(length / (4 * block))
+        return self.protocol.window(length, min(settling, 2 * length))
+
+    def units(self, policy: Policy, window: Window) -> float:
+        """About those that a run uses up."""
+        fleet = self.simulator.fleet
+        return fleet.machines * (window.length + 1.5 * window.warm_up) / fleet.pace(policy)
+
+    def totals(self, policies: Sequence[Policy], runs: int, windows: Sequence[Window]) -> Totals:
+        is_open = self.protocol.horizon is None
+        return self.simulator.run_windows(policies, runs, windows, expects_failures=is_open)
+
+    def costs(self, policies: Sequence[Policy], runs: int, windows: Sequence[Window]) -> Floats:
+        """Cost rates by policy and run, for comparing policies."""
+        totals = self.totals(policies, runs, windows)
+        if self.protocol.horizon is None:
+            # Paid for as they are fitted, or a search would gain by where a large order falls.
+            totals = totals._replace(units_ordered=totals.block_renewals + totals.failure_renewals)
+        return self._rates(totals, windows)
+
+    def estimate(self, policy: Policy, runs: int, window: Window) -> tuple[Totals, Estimate]:
+        """The totals of each run, and the cost rate that they give."""
+        is_checked = self.protocol.horizon is None or self.protocol.warm_up is None
+        windows = [window, window.quarter()] if is_checked and window.length >= 4 else [window]
+        both = self.totals([policy] * len(windows), runs, windows)
+        rates = self._rates(both, windows)
+        totals = Totals(*(column[0] for column in both))
+        unseen = self.unseen(policy, totals.failure_renewals.sum(), runs * window.length)
+        return totals, Estimate(rates[0], unseen, start_up_bias(rates[0], rates[-1]))
+
+    def unseen(self, policy: Policy, failures: float, days: float) -> float:
+        """What a few more failures that find no spare would add to the cost rate."""
+        fleet, prices = self.simulator.fleet, self.prices
+        if fleet.lifetime.variance == 0:
+            return 0.0
+        in_transit = fleet.emergency_lead_time * fleet.machines / fleet.pace(policy)
+        wait = max(fleet.emergency_lead_time / (1 + math.sqrt(in_transit)), 1)
+        event = prices.shortage_cost * wait
+        if self.protocol.horizon is None and policy.ordering != "foresight":
+            return min(failures, UNSEEN_EVENTS) * event / days
+        return UNSEEN_EVENTS * (event + prices.corrective_cost) / days
+
+    def _rates(self, totals: Totals, windows: Sequence[Window]) -> Floats:
+        days = np.array([[int(each.length)] for each in windows])
+        return np.asarray(self.prices.cost(totals) / days)
+
+    def _fading_lives(self, policy: Policy, cycles: float) -> float:
+        lifetime = self.simulator.fleet.lifetime
+        if self.simulator.fleet.machines == 1 or policy.interval < lifetime.mean:
+            return 0.0
+        variation = lifetime.variance / lifetime.mean**2
+        lives = 4 * _FADING / variation if variation > 1e-9 else 0.0
+        return min(lives, MOST_FADING_LIVES, 10 * cycles)
