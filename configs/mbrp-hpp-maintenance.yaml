@@ -29,5 +29,5 @@ cases:   # each also evaluates the paper's optima
 # No levels are given, so a pilot search places each region.
 approaches: [ARP, BRP, MBRP, ARP-direct, BRP-direct, MBRP-direct]
 
-simulation: {seed: 0, replications: 20, horizon: 1000000}
+simulation: {seed: 0, replications: 20, horizon: 1000000, warm_up: 0}
 main_table: optima

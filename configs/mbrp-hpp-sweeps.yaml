@@ -23,4 +23,4 @@ sweeps:   # one parameter at a time
 # Direct searches, so that the curves show the rules and not the error of a fit.
 approaches: [ARP-direct, BRP-direct, MBRP-direct]
 
-simulation: {seed: 0, replications: 10, horizon: 1000000}
+simulation: {seed: 0, replications: 10, horizon: 1000000, warm_up: 0}

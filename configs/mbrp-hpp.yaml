@@ -28,5 +28,5 @@ search:
     BRP: {hedging_point: [200, 275, 350], interval: [4, 5, 6]}
     MBRP: {hedging_point: [150, 225, 300], interval: [4, 5, 6], age_ratio: [0.6, 0.8, 1]}
 
-simulation: {seed: 0, replications: 20, horizon: 1000000}
+simulation: {seed: 0, replications: 20, horizon: 1000000, warm_up: 0}
 main_table: optima

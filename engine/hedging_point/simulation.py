@@ -14,6 +14,7 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.compiled import kernel
+from jsp.engine.effort import Window
 from jsp.engine.hedging_point.cell import Cell, Policy, Prices
 from jsp.engine.streams import Streams
 
@@ -23,7 +24,11 @@ BINS = 1024
 _MIDDLE = BINS // 2
 # A bin's edges, in units of its middle one. They reach from 0 to infinity.
 _EDGES = np.arange(BINS) / (BINS - np.arange(BINS))
-NOW, SHORTFALL, SLOT, REPAIRED, UPTIME, REPAIRS, PREVENTIVE = range(7)
+# The first failures of this share of the lives may be priced by their expectation.
+EARLY_SHARE = 0.05
+HAZARD_STEPS = 2048
+_AS_THEY_FALL = np.zeros((2, 2))
+NOW, SHORTFALL, SLOT, REPAIRED, UPTIME, REPAIRS, PREVENTIVE, EXPECTED = range(8)
 
 
 class Outcome(NamedTuple):
@@ -64,6 +69,11 @@ class Outcome(NamedTuple):
         index = costs.argmin()
         return float(self.hedging_points[index]), costs[index] if self.is_feasible else math.nan
 
+    def costs_at(self, hedging_point: float, prices: Prices) -> Floats:
+        """By replication, at one of `hedging_points`."""
+        index = np.searchsorted(self.hedging_points, hedging_point)
+        return self._inventory_cost(prices)[:, index] + self._maintenance_cost(prices)
+
     def _stock(self) -> Floats:
         mean_shortfall = self.backlog[:, :1]
         return np.maximum(self.hedging_points - mean_shortfall + self.backlog, 0)
@@ -84,14 +94,14 @@ class Draws:
 
     def __init__(self, cell: Cell, streams: Streams, keep: int = 0) -> None:
         self.cell = cell
-        self._streams = streams
+        self.streams = streams
         self._room = keep
         self._kept: dict[int, tuple[list[Floats], list[np.random.Generator]]] = {}
 
     def chunks(self, replication: int) -> Iterator[Floats]:
         laws = self.cell.lifetime, self.cell.corrective_time, self.cell.preventive_time
         if replication not in self._kept:
-            generators = [self._streams.generator(replication, index) for index in range(3)]
+            generators = [self.streams.generator(replication, index) for index in range(3)]
             self._kept[replication] = [], generators
         kept, generators = self._kept[replication]
         yield from kept
@@ -113,13 +123,16 @@ class Draws:
 class Path:
     """One run of one policy, fed its draws a chunk at a time."""
 
-    def __init__(self, cell: Cell, policy: Policy, horizon: float) -> None:
+    def __init__(
+        self, cell: Cell, policy: Policy, horizon: float, hazard: Floats = _AS_THEY_FALL
+    ) -> None:
         outage = max(cell.corrective_time.mean, cell.preventive_time.mean)
         self.middle = float(policy.hedging_point or cell.demand_rate * outage or 1)
-        self.state = np.zeros(7)
+        self.state = np.zeros(8)
         self.state[SLOT] = 1
         self.moments = np.zeros((BINS, 3))
         self.horizon = float(horizon)
+        self._hazard = hazard
         self._rates = float(cell.demand_rate), float(cell.max_production_rate - cell.demand_rate)
         self._schedule = (
             policy.rule != "ARP",
@@ -134,46 +147,72 @@ class Path:
 
     def advance(self, chunk: Floats) -> None:
         arguments = *self._schedule, *self._rates, self.middle, self.horizon
-        _advance(chunk, self.state, self.moments, *arguments)
+        _advance(chunk, self.state, self.moments, self._hazard, *arguments)
 
     def backlog(self) -> Floats:
-        """The mean backlog for a hedging point at each edge."""
+        """The backlog over time for a hedging point at each edge."""
         weight, first, second = self.moments[::-1].cumsum(axis=0)[::-1].T
         edges = self.middle * _EDGES
-        return np.asarray(
-            np.maximum(second - 2 * edges * first + edges**2 * weight, 0) / self.horizon
-        )
+        return np.asarray(np.maximum(second - 2 * edges * first + edges**2 * weight, 0))
 
 
 def simulate(
     draws: Draws, policies: Sequence[Policy], replications: int, horizon: float
 ) -> list[Outcome]:
-    """Run all policies on the same draws."""
+    """Run all policies on the same draws, from the start to a horizon."""
+    return simulate_windows(draws, policies, replications, [Window(horizon)] * len(policies))
+
+
+def simulate_windows(
+    draws: Draws,
+    policies: Sequence[Policy],
+    replications: int,
+    windows: Sequence[Window],
+    expects_failures: bool = False,
+) -> list[Outcome]:
+    """Likewise over each policy's own window, with early failures as they fall or as expected."""
     cell = draws.cell
-    states = np.empty((len(policies), 7, replications))
+    hazards = [_early_hazard(cell, p) if expects_failures else _AS_THEY_FALL for p in policies]
+    states = np.empty((len(policies), 8, replications))
     backlog = np.empty((len(policies), replications, BINS))
     for replication in range(replications):
-        paths = running = [Path(cell, policy, horizon) for policy in policies]
-        chunks = draws.chunks(replication)
+        # A window is a whole path less its warm-up.
+        pairs = []
+        for policy, window, hazard in zip(policies, windows, hazards, strict=True):
+            start = window.start(draws.streams, replication)
+            pairs.append(
+                [Path(cell, policy, end, hazard) for end in (start, start + window.length)]
+            )
+        running, chunks = [path for pair in pairs for path in pair], draws.chunks(replication)
         while running := [path for path in running if not path.is_finished]:
             chunk = next(chunks)
             for path in running:
                 path.advance(chunk)
-        for index, path in enumerate(paths):
-            states[index, :, replication], backlog[index, replication] = path.state, path.backlog()
-    return [
-        Outcome(
+        for index, (warm_up, whole) in enumerate(pairs):
+            states[index, :, replication] = whole.state - warm_up.state
+            earlier = warm_up.backlog() if warm_up.horizon else 0
+            backlog[index, replication] = np.maximum(whole.backlog() - earlier, 0)
+    outcomes = []
+    for index, (policy, (length, *_)) in enumerate(zip(policies, windows, strict=True)):
+        state = states[index]
+        outcome = Outcome(
             policy=policy,
-            horizon=horizon,
-            hedging_points=path.middle * _EDGES,
-            backlog=backlog[index],
-            availability=states[index, UPTIME] / horizon,
-            repairs=states[index, REPAIRS],
-            preventive_actions=states[index, PREVENTIVE],
-            is_feasible=states[index, UPTIME].mean() / horizon > cell.needed_availability,
+            horizon=length,
+            hedging_points=pairs[index][0].middle * _EDGES,
+            backlog=backlog[index] / length,
+            availability=state[UPTIME] / length,
+            repairs=state[EXPECTED],
+            preventive_actions=state[REPAIRS] + state[PREVENTIVE] - state[EXPECTED],
+            is_feasible=state[UPTIME].mean() / length > cell.needed_availability,
         )
-        for index, (policy, path) in enumerate(zip(policies, paths, strict=True))
-    ]
+        outcomes.append(outcome)
+    return outcomes
+
+
+def _early_hazard(cell: Cell, policy: Policy) -> Floats:
+    longest = policy.interval + policy.age_threshold
+    ages = np.linspace(0, min(cell.lifetime.age_at(EARLY_SHARE), longest), HAZARD_STEPS + 1)
+    return np.array([ages, -cell.lifetime.log_survival(ages)])
 
 
 @kernel
@@ -181,6 +220,7 @@ def _advance(
     chunk: Floats,
     state: Floats,
     moments: Floats,
+    hazard: Floats,
     by_clock: bool,
     interval: float,
     age_threshold: float,
@@ -190,14 +230,22 @@ def _advance(
     middle: float,
     horizon: float,
 ) -> None:
-    """Cycles of running and then maintenance. At a tie, preventive action comes before failure."""
-    now, shortfall, slot, repaired, uptime, repairs, preventive = state
+    """Cycles of running and then maintenance. At a tie, preventive action comes before failure.
+
+    `hazard` has rows of even ages and their cumulative hazard. Up to its last age, a cycle adds the
+    hazard that it lived through to the expected repairs, so that even the rarest have their cost.
+    """
+    now, shortfall, slot, repaired, uptime, repairs, preventive, expected = state
+    early_age, steps = hazard[0, -1], hazard.shape[1] - 1
+    per_age = steps / early_age if early_age else 0.0
     rising, falling = 0.5 / demand, 0.5 / surplus
     for cycle in range(chunk.shape[1]):
         life = chunk[0, cycle]
         if by_clock:
             sheltered = repaired > 0 or (threshold_after_preventive and preventive > 0)
             earliest = now + age_threshold * sheltered
+            if (slot + 8) * interval < earliest:
+                slot = np.floor(earliest / interval)
             while slot * interval < earliest:
                 slot += 1
             planned = slot * interval - now
@@ -214,6 +262,10 @@ def _advance(
             repaired = 1.0 * failed
             repairs += failed
             preventive += not failed
+            place = min(running, early_age) * per_age
+            step = np.uint64(min(place, steps - 1))
+            rise = hazard[1, step + np.uint64(1)] - hazard[1, step]
+            expected += hazard[1, step] + rise * (place - step) + (failed and life >= early_age)
             slot += not failed
             outage = min(chunk[2 - failed, cycle], horizon - now)
             is_last = outage == horizon - now
@@ -230,4 +282,4 @@ def _advance(
                 moments[row, 2] += weight * level * level
         if is_last:
             break
-    state[:] = now, shortfall, slot, repaired, uptime, repairs, preventive
+    state[:] = now, shortfall, slot, repaired, uptime, repairs, preventive, expected

@@ -56,4 +56,5 @@ MODEL = Model(
         "maintenance_cost",
     ),
     task_per_approach=True,
+    simplest=("ARP-direct", "ARP", "BRP-direct", "BRP"),
 )

@@ -4,22 +4,38 @@ import math
 
 from jsp.experiments.ground.wording import amount
 from jsp.experiments.model import Run
-from jsp.experiments.views.findings import against_given_policies, outcome
+from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
-    interval = amount(chosen["interval"])
-    if math.isinf(chosen["interval"]):
-        upkeep = "Run to failure: preventive action does not pay."
-    elif chosen["rule"] == "ARP":
-        upkeep = f"Maintain the machine once it has run for {interval} since its last maintenance."
+    result = f"{outcome(run)} The machine is up {chosen['availability_pct']:.1f} % of the time."
+    if math.isinf(chosen["interval"]) and chosen["approach"] in run.outline.approaches:
+        result += " The search found no preventive action that pays."
+    return [rule(chosen), result, *against_given_policies(run, rule=rule)]
+
+
+def rule(row: Row) -> str:
+    """A policy as it is simulated."""
+    interval = amount(row["interval"], 5)
+    if math.isinf(row["interval"]):
+        words = "Run to failure."
+    elif row["rule"] == "ARP":
+        words = (
+            f"Maintain the machine once it has run for {interval} since its last maintenance or "
+            "repair."
+        )
     else:
-        upkeep = f"Maintain the machine at every multiple of {interval} on the clock"
-        after = "a repair" if chosen["age_threshold_after"] == "repair" else "any maintenance"
-        skip = f", unless {after} ended less than {amount(chosen['age_threshold'])} before"
-        upkeep += f"{skip if chosen['age_threshold'] > 0 else ''}."
-    if chosen["demand_rate"]:
-        upkeep += f" Produce at full rate up to a stock of {amount(chosen['hedging_point'])}."
-    availability = f"The machine is up {chosen['availability_pct']:.1f} % of the time."
-    return [upkeep, f"{outcome(run)} {availability}", *against_given_policies(run)]
+        words = (
+            f"Maintain the machine at every multiple of {interval} on the clock, unless it is down"
+        )
+        if row["age_threshold"] > 0:
+            after = "a repair" if row["age_threshold_after"] == "repair" else "any maintenance"
+            words += f" or {after} ended less than {amount(row['age_threshold'], 5)} before"
+        words += "."
+    if row["demand_rate"]:
+        words += (
+            f" Produce at full rate up to a stock of {amount(row['hedging_point'], 5)}, and there "
+            "at the rate of the demand."
+        )
+    return words

@@ -5,6 +5,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import model_validator
 
+from jsp.engine.effort import STEADY_REPLICATIONS, Protocol
 from jsp.engine.factors import Factor
 from jsp.engine.hedging_point.cell import Cell, Prices, Rule
 from jsp.experiments import model
@@ -15,7 +16,6 @@ from jsp.experiments.model import (
     Positive,
     PositiveOrNever,
     Problem,
-    Replications,
     law,
 )
 from jsp.experiments.models.surfaces.schema import SurfaceSearch
@@ -69,10 +69,14 @@ class Policy(model.GivenPolicy):
         return self
 
 
-class Simulation(model.Simulation):
-    replications: Replications = 10
+class Simulation(model.Sampling):
     horizon: Positive | None = None
-    """The length of a run. By default 20,000 mean lives."""
+    """The length of a run after its warm-up. Left out, it grows until the cost is precise."""
+    warm_up: NonNegative | None = None
+    """The time left out at the start. By default enough, or 0 if the horizon is stated."""
+
+    def protocol(self) -> Protocol:
+        return Protocol(self.horizon, self.warm_up, self.precision)
 
 
 class HedgingPoint(model.Instance):
@@ -84,10 +88,12 @@ class HedgingPoint(model.Instance):
 
     @property
     def horizon(self) -> float:
+        """As stated, or else about that of the first runs of a policy without preventive action."""
         return self.simulation.horizon or DEFAULT_LIVES * law(self.parameters.lifetime).mean
 
     def factors(self, rule: str) -> list[Factor]:
-        shortest = law(self.parameters.lifetime).mean / 1000
+        # A stated horizon would hold too many cycles of a shorter interval.
+        shortest = law(self.parameters.lifetime).mean * (1e-3 if self.simulation.horizon else 1e-8)
         ratio = [Factor("age_ratio", 0, 1)] if rule == "MBRP" else []
         return [Factor("hedging_point"), Factor("interval", shortest), *ratio]
 
@@ -123,8 +129,12 @@ class HedgingPoint(model.Instance):
 
     def _cycles(self, cell: Cell) -> float:
         life = cell.lifetime.mean
-        given = sum(1 / min(policy.interval, life) for policy in self.policies)
+        given = len(self.policies) / life  # an open horizon shrinks with the interval
+        if self.simulation.horizon or self.simulation.warm_up:
+            given = sum(1 / min(policy.interval, life) for policy in self.policies)
         points = sum(self.search.size(name, self.factors(name)) + 50 for name in self.approaches)
         searched = points * self.search.replications * self.search.runs * 4 / life
         chosen = len(self.approaches) * 4 / life
-        return self.horizon * (searched + (given + chosen) * self.simulation.replications)
+        runs = self.simulation.replications or STEADY_REPLICATIONS
+        length = self.horizon + (self.simulation.warm_up or 0)
+        return length * (searched + (given + chosen) * runs)

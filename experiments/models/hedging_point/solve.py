@@ -2,54 +2,83 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from jsp.engine.arrays import Floats
+from jsp.engine.effort import STEADY_REPLICATIONS, Effort, Estimate, until_precise
 from jsp.engine.hedging_point.cell import Policy, Rule
+from jsp.engine.hedging_point.long_run import CYCLES, Pricer
 from jsp.engine.hedging_point.search import best_policy
-from jsp.engine.hedging_point.simulation import KEPT_BY_A_SEARCH, Draws, simulate
-from jsp.engine.streams import Streams
-from jsp.experiments.model import Recorder
+from jsp.engine.hedging_point.simulation import KEPT_BY_A_SEARCH, Draws, Outcome
+from jsp.experiments.model import Recorder, Streams, note_of
 from jsp.experiments.models.hedging_point.schema import HedgingPoint
 from jsp.experiments.models.surfaces.schema import DIRECT
 
-Choice = tuple[Policy | None, dict[str, Any]]  # and further values for its row
+MOST_CYCLES = 40_000_000  # the cap on one attempt at a policy's cost
+FIRST_STRETCH = 2
+
+
+class _Choice(NamedTuple):
+    policy: Policy | None  # if none is feasible
+    values: Mapping[str, Any] = {}  # for its row
 
 
 def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
     for number, instance in instances.items():
-        streams, settings = Streams(instance.simulation.seed, "search"), instance.search
-        draws = Draws(instance.parameters.cell(), streams, KEPT_BY_A_SEARCH)
-        prices, runs = instance.parameters.prices(), settings.replications * settings.runs
-        choices: dict[str, Choice] = {}
+        search = _pricer(instance, "search", KEPT_BY_A_SEARCH)
+        runs = instance.search.replications * instance.search.runs
+        given = {
+            own.name: Policy(own.rule, own.hedging_point, own.interval, own.age_threshold or 0.0)
+            for own in instance.known_policies
+        }
+        known = list(given.values())
+        choices: dict[str, _Choice] = {}
         for approach in instance.approaches:
             rule = cast(Rule, approach.removesuffix(DIRECT))
             if approach == rule:
-                choices[approach] = _by_surface(number, instance, rule, draws, record)
+                choices[approach] = _by_surface(number, instance, rule, search, known, record)
+            elif found := best_policy(search, rule, runs, known):
+                choices[approach] = _Choice(found.policy, {"note": note_of(found.doubts)})
             else:
-                choices[approach] = best_policy(draws, prices, rule, runs, instance.horizon), {}
-        for own in instance.policies:
-            policy = Policy(own.rule, own.hedging_point, own.interval, own.age_threshold or 0.0)
-            choices[own.name] = policy, {}
-        _confirm(number, instance, choices, record)
+                choices[approach] = _Choice(None)
+        choices |= {own.name: _Choice(given[own.name]) for own in instance.policies}
+        # Several policies read the same draws.
+        judge = _pricer(instance, "evaluation", KEPT_BY_A_SEARCH if len(choices) > 1 else 0)
+        for name, choice in choices.items():
+            record.policy(number, name, *_confirmed(instance, judge, choice))
+
+
+def _pricer(instance: HedgingPoint, purpose: str, keep: int) -> Pricer:
+    given, settings = instance.parameters, instance.simulation
+    draws = Draws(given.cell(), Streams(settings.seed, purpose), keep)
+    return Pricer(draws, given.prices(), settings.protocol())
 
 
 def _by_surface(
-    number: int, instance: HedgingPoint, rule: Rule, draws: Draws, record: Recorder
-) -> Choice:
+    number: int,
+    instance: HedgingPoint,
+    rule: Rule,
+    pricer: Pricer,
+    known: list[Policy],
+    record: Recorder,
+) -> _Choice:
     from jsp.experiments.models.surfaces.search import record_surface, search_surface  # statsmodels
 
-    prices, factors = instance.parameters.prices(), instance.factors(rule)
-    levels = instance.search.regions.get(rule, {})
+    factors, settings = instance.factors(rule), instance.search
+    levels = settings.regions.get(rule, {})
     centre = np.zeros(3)
+    doubts: list[str] = []
     if len(levels) < len(factors):
-        pilot = best_policy(draws, prices, rule, 1, instance.horizon)
-        if pilot is None:
-            return None, {}
+        # Runs that grow need several replications, to tell when they are long enough.
+        runs = 1 if instance.simulation.horizon else settings.replications * settings.runs
+        found = best_policy(pricer, rule, runs, () if instance.simulation.horizon else known)
+        if found is None:
+            return _Choice(None)
+        pilot, doubts = found
         if math.isinf(pilot.interval) and "interval" not in levels:
-            return pilot, {"note": "preventive action does not pay, so no surface was fitted"}
+            return _Choice(pilot, {"note": note_of(doubts)})
         centre[:] = pilot.hedging_point, pilot.interval, pilot.age_threshold / pilot.interval
     radius = np.array([0.25 * centre[0], 0.2 * centre[1], 0.15])
 
@@ -59,36 +88,48 @@ def _by_surface(
         return Policy(rule, hedging_point, interval, interval * ratio)
 
     def costs(points: Floats, runs: int) -> Floats:
-        outcomes = simulate(draws, list(map(policy_at, points)), runs, instance.horizon)
-        rates = np.array([outcome.measures(prices)["cost_rate"] for outcome in outcomes])
+        outcomes = pricer.outcomes(list(map(policy_at, points)), runs)
+        rates = np.array([outcome.measures(pricer.prices)["cost_rate"] for outcome in outcomes])
         return np.where([[outcome.is_feasible] for outcome in outcomes], rates, np.nan)
 
     placed = centre[: len(factors)], radius[: len(factors)]
-    rounds = search_surface(instance.search, rule, factors, costs, lambda: placed)
-    return policy_at(rounds[-1].optimum), record_surface(record, number, rule, rounds)
+    rounds, own = search_surface(settings, rule, factors, costs, lambda: placed)
+    values = record_surface(record, number, rule, rounds) | {"note": note_of([*own, *doubts])}
+    return _Choice(policy_at(rounds[-1].optimum), values)
 
 
-def _confirm(
-    number: int, instance: HedgingPoint, choices: dict[str, Choice], record: Recorder
-) -> None:
-    cell, settings = instance.parameters.cell(), instance.simulation
-    needed = f"the demand needs an availability above {100 * cell.needed_availability:.2f} %"
-    policies = [policy for policy, _ in choices.values() if policy]
-    draws = Draws(cell, Streams(settings.seed, "evaluation"))
-    outcomes = iter(simulate(draws, policies, settings.replications, instance.horizon))
-    for name, (policy, values) in choices.items():
-        if policy is None:
-            note = f"infeasible: {needed}, which no policy of this rule reaches"
-            record.policy(number, name, {"cost_rate": math.nan, "note": note})
-            continue
-        outcome = next(outcomes)
-        values = policy._asdict() | values
-        if policy.rule != "MBRP":
-            values["age_threshold"] = math.nan
-        if outcome.is_feasible:
-            record.policy(number, name, values, outcome.measures(instance.parameters.prices()))
-            continue
-        availability = 100 * outcome.availability.mean()
-        note = f"infeasible: {needed}, and this gives {availability:.2f} %"
-        verdict = {"cost_rate": math.nan, "availability_pct": availability, "note": note}
-        record.policy(number, name, values | verdict)
+def _confirmed(
+    instance: HedgingPoint, judge: Pricer, choice: _Choice
+) -> tuple[dict[str, Any], dict[str, Floats]]:
+    """The values and the samples of a policy's row."""
+    policy, settings = choice.policy, instance.simulation
+    needed = 100 * judge.draws.cell.needed_availability
+    infeasible = f"infeasible: the demand needs an availability above {needed:.2f} %"
+    if policy is None:
+        note = f"{infeasible}, which no policy of this rule reaches"
+        return {"cost_rate": math.nan, "note": note}, {}
+
+    def simulate(effort: Effort) -> tuple[Outcome, Estimate]:
+        outcome, estimate = judge.estimate(
+            policy, effort.replications, FIRST_STRETCH * effort.stretch
+        )
+        # A backlog that grows without bound is not worth measuring.
+        return outcome, estimate if outcome.is_feasible else Estimate(np.zeros(1))
+
+    if settings.horizon is None:
+        budget = settings.budget(STEADY_REPLICATIONS, FIRST_STRETCH * CYCLES, MOST_CYCLES, math.inf)
+    else:
+        cycles = settings.horizon / judge.cycle(policy)
+        budget = settings.budget(STEADY_REPLICATIONS, cycles, MOST_CYCLES, 1)
+    settled = until_precise(simulate, budget)
+    outcome = settled.result
+    values = {**policy._asdict(), **choice.values, "run_length": float(outcome.horizon)}
+    if policy.rule != "MBRP":
+        values["age_threshold"] = math.nan
+    if outcome.is_feasible:
+        values["half_width"] = settled.half_width
+        values["note"] = note_of([values.get("note", ""), *settled.doubts()])
+        return values, outcome.measures(judge.prices)
+    availability = 100 * outcome.availability.mean()
+    note = f"{infeasible}, and this gives {availability:.2f} %"
+    return values | {"cost_rate": math.nan, "availability_pct": availability, "note": note}, {}

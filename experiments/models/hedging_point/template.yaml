@@ -21,4 +21,5 @@ approaches: [ARP-direct, BRP-direct, MBRP-direct]
 policies:
   - {name: current, rule: BRP, hedging_point: 300, interval: 7}
 
-simulation: {seed: 0, replications: 10}
+# Runs grow until the 95 % half-width is within this share of the cost.
+simulation: {seed: 0, precision: 0.01}

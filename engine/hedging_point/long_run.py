@@ -1,0 +1,81 @@
+"""A policy's long-run cost: which part of a run counts, and how far the result can be trusted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, start_up_bias
+from jsp.engine.hedging_point.cell import Policy, Prices
+from jsp.engine.hedging_point.simulation import Draws, Outcome, simulate_windows
+
+CYCLES = 20_000  # of running and maintenance, in a run before any stretching
+# A hedging point is priced finely within this factor of the one that a path is centred on.
+SHARP = 12
+
+
+@dataclass(frozen=True)
+class Pricer:
+    draws: Draws
+    prices: Prices
+    protocol: Protocol
+
+    def cycle(self, policy: Policy) -> float:
+        """About the time from one start of the machine to the next."""
+        cell = self.draws.cell
+        if policy.interval < cell.lifetime.mean:
+            return policy.interval + cell.preventive_time.mean
+        return cell.lifetime.mean + cell.corrective_time.mean
+
+    def window(self, policy: Policy, stretch: float = 1) -> Window:
+        window = self.protocol.window(CYCLES * stretch * self.cycle(policy), 0)
+        if self.protocol.horizon is not None and stretch < 1:
+            return window._replace(length=window.length * stretch)
+        return window
+
+    def outcomes(self, policies: Sequence[Policy], runs: int, stretch: float = 1) -> list[Outcome]:
+        windows = [self.window(policy, stretch) for policy in policies]
+        return self._simulate(policies, runs, windows)
+
+    def sharp_outcomes(
+        self, policies: Sequence[Policy], runs: int, stretch: float
+    ) -> list[Outcome]:
+        """Run again those whose best hedging point lies where the ones on offer are far apart."""
+        outcomes = self.outcomes(policies, runs, stretch)
+        for index, outcome in enumerate(outcomes):
+            points = outcome.hedging_points
+            best, middle = outcome.best_hedging_point(self.prices)[0], points[len(points) // 2]
+            if outcome.is_feasible and best and not middle / SHARP < best < middle * SHARP:
+                centred = outcome.policy._replace(hedging_point=best)
+                (outcomes[index],) = self.outcomes([centred], runs, stretch)
+        return outcomes
+
+    def estimate(self, policy: Policy, runs: int, stretch: float) -> tuple[Outcome, Estimate]:
+        window = self.window(policy, stretch)
+        is_checked = self.protocol.horizon is None or self.protocol.warm_up is None
+        windows = [window, window.quarter()] if is_checked else [window]
+        outcomes = self._simulate([policy] * len(windows), runs, windows)
+        rates = [outcome.measures(self.prices)["cost_rate"] for outcome in outcomes]
+        bias = start_up_bias(rates[0], rates[-1])
+        return outcomes[0], Estimate(rates[0], self.unseen(outcomes[0]), bias)
+
+    def unseen(self, outcome: Outcome) -> float:
+        """What a few more stops that find no stock would add to the cost rate."""
+        cell, prices = self.draws.cell, self.prices
+        surplus = cell.max_production_rate - cell.demand_rate
+        # The backlog of a stop of length t is a triangle of area d t² (1 + d / surplus) / 2.
+        per_square = cell.demand_rate * (1 + cell.demand_rate / surplus) / 2 if surplus > 0 else 0
+        # A stock covers what is certain about a stop, but not that a repair is needed.
+        repair = cell.corrective_time.moment(2) if cell.lifetime.variance else 0
+        squares = min(outcome.repairs.sum(), UNSEEN_EVENTS) * repair
+        squares += (
+            min(outcome.preventive_actions.sum(), UNSEEN_EVENTS) * cell.preventive_time.variance
+        )
+        cost = prices.backlog_cost * per_square * squares
+        if self.protocol.horizon is not None and cell.lifetime.variance:
+            cost += UNSEEN_EVENTS * prices.corrective_cost
+        return float(cost / (len(outcome.repairs) * outcome.horizon))
+
+    def _simulate(
+        self, policies: Sequence[Policy], runs: int, windows: list[Window]
+    ) -> list[Outcome]:
+        is_open = self.protocol.horizon is None
+        return simulate_windows(self.draws, policies, runs, windows, expects_failures=is_open)
