@@ -69,5 +69,5 @@ cases:
 
 approaches: [optimal, min-max, single-component]
 
-simulation: {replications: 5, horizon: 20000}
+simulation: {replications: 5, horizon: 20000, warm_up: 0}
 main_table: swept-losses

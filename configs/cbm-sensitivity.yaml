@@ -50,4 +50,4 @@ cases:
 
 approaches: [optimal, min-max, single-component]
 
-simulation: {replications: 5}
+simulation: {replications: 5, warm_up: 0}

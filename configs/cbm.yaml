@@ -16,3 +16,4 @@ parameters:
 approaches: [optimal, min-max, single-component]
 
 search: {tolerance: 0.0005}
+simulation: {replications: 10, warm_up: 0}

@@ -1,86 +1,74 @@
-"""The best max position, and the best (s, S)."""
+"""The best max position."""
 
-import itertools
-import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from jsp.engine.condition_based.iteration import Solution, Stopping, solve
+from jsp.engine.condition_based.min_max import min_max
+from jsp.engine.condition_based.room import PATIENCE, SMALL_POSITION, Found, Room
 from jsp.engine.condition_based.states import Conditions
-from jsp.engine.condition_based.system import Ordering, System
+from jsp.engine.condition_based.system import Ordering
 
-# The search over S goes this far past the best one.
-PATIENCE = 2
-# Above this size an (s, S) is left with its bounds as soon as they show that it is not the best.
-EXACT_STATES = 10_000
-
-
-class Found(NamedTuple):
-    solution: Solution
-    is_cut_short: bool = False  # by memory, before the cost stopped falling
-
-
-class Candidate(NamedTuple):
-    reorder_point: int
-    order_up_to: int
-    cost_rate: float
-    lower_bound: float
-    upper_bound: float
-    iterations: int
+# The caps on the options that one solution may look at: to widen a position, and to check one.
+MOST_WORK, CHECKING_WORK = 4_000_000_000, 50_000_000
 
 
 def optimal(
-    conditions: Conditions, max_position: int | None, stopping: Stopping, memory: int
+    conditions: Conditions,
+    max_position: int | None,
+    stopping: Stopping,
+    memory: int,
+    known: Sequence[Ordering] = (),
 ) -> Found:
-    """With no max position given, raise it for as long as the cost falls."""
+    """With no max position given, raise it for as long as the cost falls.
+
+    The cost never rises with the position, so one leap tells whether any position up to there is
+    better. The search goes at least as far as the `known` rules.
+    """
+    room = Room(conditions, stopping, memory)
+    best = solve(conditions, Ordering(max_position or 1), stopping)
+    if room.never_pays(best):
+        return Found(best, never_pays=True)
     if max_position is not None:
-        return Found(solve(conditions, Ordering(max_position), stopping))
-    system = conditions.system
-    position = _economic_batch(system)
-    while position > 1 and system.memory(position + 1) > memory:
-        position -= 1
-    best = solve(conditions, Ordering(position), stopping)
-    while system.memory(position := position + 1) <= memory:
-        wider = solve(conditions, Ordering(position), stopping)
-        enough = best.cost_rate * (1 - stopping.tolerance / 10)
-        if wider.lower_bound >= enough or wider.cost_rate >= enough:
+        return Found(best)
+
+    position, steps = 1, len(best.bounds)  # the largest that was tried, and its iterations
+    least = max([room.economic_batch, *(each.max_position for each in known)])
+    while True:
+        work, is_check = MOST_WORK, False
+        if room.is_neglect(best):  # only a larger batch can change that
+            if position > room.widest_useful:
+                return Found(best)
+            wanted = max(2 * position, least)
+        elif position < least:
+            wanted = least
+        elif position == best.process.ordering.max_position and _binds(best):
+            wanted = position + 1 if position < SMALL_POSITION else position * 3 // 2
+        else:  # one more spare may gain nothing where several do
+            wanted, work, is_check = 2 * position, CHECKING_WORK, True
+        following = room.largest(position, wanted, steps, work)
+        if following == position and is_check:
             return Found(best)
-        best = wider
-    return Found(best, is_cut_short=True)
+        if following == position:
+            # An (s, S) has far fewer states, and so can reach a position that is beyond us here.
+            rule = min_max(conditions, None, stopping, memory, known)[0].solution
+            return Found(rule if _gains(rule, best) else best, is_cut_short=True)
+        wider = solve(conditions, Ordering(following), stopping)
+        position, steps = following, len(wider.bounds)
+        if _gains(wider, best):
+            best = wider
+        elif is_check:
+            return Found(best)
 
 
-def min_max(
-    conditions: Conditions, max_position: int | None, stopping: Stopping, memory: int
-) -> tuple[Found, list[Candidate]]:
-    """Try every s for S = 1, 2, ..., up to the max position or else until the cost rises."""
-    system = conditions.system
-    contenders: list[Solution] = []
-    tried: list[Candidate] = []
-    is_cut_short, ceiling, least = False, math.inf, _economic_batch(system)
-    for level in itertools.count(1) if max_position is None else range(1, max_position + 1):
-        if is_cut_short := level > 1 and system.memory(level) > memory:
-            break
-        is_small = system.solved_states(level) <= EXACT_STATES
-        for point in reversed(range(level)):
-            limit = math.inf if is_small else ceiling
-            solution = solve(conditions, Ordering(level, point), stopping, limit)
-            bounds = solution.lower_bound, solution.upper_bound
-            cost = math.nan
-            if solution.converged:
-                cost = solution.cost_rate if is_small else sum(bounds) / 2
-            tried.append(Candidate(point, level, cost, *bounds, len(solution.bounds)))
-            ceiling = min(each.upper_bound for each in tried)
-            contenders = [each for each in [*contenders, solution] if each.lower_bound <= ceiling]
-        earliest = contenders[0].process.ordering.max_position
-        if max_position is None and level >= max(earliest, least) + PATIENCE:
-            break
-    best = min(contenders, key=lambda solution: solution.cost_rate)
-    return Found(best, is_cut_short), sorted(tried, key=lambda each: (each.order_up_to, each))
+def _binds(solution: Solution) -> bool:
+    """Whether its orders come near its max position. A small one is always taken to."""
+    policy, limit = solution.policy, solution.process.ordering.max_position
+    if limit < SMALL_POSITION:
+        return True
+    positions = solution.process.stocks.vectors.sum(axis=1)[policy.following]
+    return not policy.distribution[positions >= limit - PATIENCE].sum() < 1e-6
 
 
-def _economic_batch(system: System) -> int:
-    """Below this batch a large order cost can make one more spare look useless."""
-    if not system.holding_cost:
-        return 1
-    demand = sum(min(rate / system.failure_level, 1) for rate in system.rates)
-    batch = math.sqrt(2 * system.order_cost * demand / system.holding_cost)
-    return max(min(int(batch), 1000), 1)
+def _gains(wider: Solution, best: Solution) -> bool:
+    enough = best.cost_rate * (1 - best.stopping.tolerance / 10)
+    return wider.lower_bound < enough and wider.cost_rate < enough

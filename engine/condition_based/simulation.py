@@ -7,12 +7,17 @@ import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.compiled import kernel
-from jsp.engine.condition_based.iteration import Policy
+from jsp.engine.condition_based.policy import Policy
 from jsp.engine.streams import Streams
 
 
 def simulate(
-    policy: Policy, components: Sequence[int], streams: Streams, replications: int, horizon: int
+    policy: Policy,
+    components: Sequence[int],
+    streams: Streams,
+    replications: int,
+    horizon: int,
+    warm_up: int = 0,
 ) -> Floats:
     """The cost rate of each run. `components` names the stream of each of the policy's own."""
     conditions = policy.process.conditions
@@ -38,13 +43,13 @@ def simulate(
     for replication in range(replications):
         gains = np.column_stack(
             [
-                streams.generator(replication, component).poisson(rate, horizon)
+                streams.generator(replication, component).poisson(rate, warm_up + horizon)
                 for component, rate in zip(components, system.rates, strict=True)
             ]
         )
         tables = places, counts, renewed, worn
         rates[replication] = _run(
-            gains, system.lead_time, tables, decisions, level_costs, stock_costs
+            gains, system.lead_time, warm_up, tables, decisions, level_costs, stock_costs
         )
     return rates
 
@@ -53,6 +58,7 @@ def simulate(
 def _run(
     gains: Ints,
     lead_time: int,
+    warm_up: int,
     tables: tuple[Ints, Ints, Ints, Ints],
     decisions: tuple[Ints, Ints, Ints, Ints],
     level_costs: Floats,
@@ -68,6 +74,8 @@ def _run(
     condition = stock = on_hand = 0
     total = 0.0
     for period in range(periods):
+        if period == warm_up:
+            total = 0.0
         on_hand += arriving[period % lead_time]
         target, spares = targets[condition, stock], used[condition, stock]
         arriving[period % lead_time] = ordered[condition, stock]
@@ -91,4 +99,4 @@ def _run(
                 state = condition // stride % size
                 condition += (worn[offset + state, levels[component]] - state) * stride
                 levels[component] += 1
-    return float(total / periods)
+    return float(total / (periods - warm_up))

@@ -143,6 +143,13 @@ class Conditions:
                 sweeps.multiply(*move, self.along(axis, shares))
 
     @cached_property
+    def transitions(self) -> sparse.csr_array:
+        """A period's wear as one matrix, for a small system."""
+        matrix = np.eye(len(self))
+        self.expect(matrix)
+        return sparse.csr_array(matrix)
+
+    @cached_property
     def levels(self) -> Ints:
         """By condition and component. Within a group they ascend."""
         levels = np.empty((len(self), len(self.system.rates)), dtype=np.int64)
@@ -170,7 +177,8 @@ class Stocks:
     """
 
     def __init__(self, lead_time: int, ordering: Ordering) -> None:
-        self.vectors = bounded_vectors(lead_time, ordering.max_position)
+        least = ordering.least_order(lead_time)
+        self.vectors = _stock_vectors(lead_time, ordering.max_position, least)
         self.on_hand = self.vectors[:, -1].copy()
         room = ordering.max_position - self.vectors.sum(axis=1)
         if ordering.reorder_point is None:
@@ -182,7 +190,25 @@ class Stocks:
         self.owners = np.arange(len(self)).repeat(choices)
         aged = np.column_stack([self.quantities, self.vectors[self.owners]])
         aged[:, -2] += aged[:, -1]  # the oldest order joins the shelf
-        self.following = rank(aged[:, :-1], ordering.max_position)
+        if least == 1:
+            self.following = rank(aged[:, :-1], ordering.max_position)
+        else:
+            both = np.vstack([self.vectors, aged[:, :-1]])
+            self.following = np.unique(both, axis=0, return_inverse=True)[1].ravel()[len(self) :]
 
     def __len__(self) -> int:
         return len(self.vectors)
+
+
+def _stock_vectors(lead_time: int, max_position: int, least_order: int) -> Ints:
+    """In ascending order, without those that hold a smaller order than the least."""
+    if least_order == 1:
+        return bounded_vectors(lead_time, max_position)
+    vectors = np.zeros((1, 0), dtype=np.int64)
+    for place in range(lead_time):
+        least = least_order if place < lead_time - 1 else 1  # the last place is the shelf
+        choices = 1 + np.maximum(max_position - vectors.sum(axis=1) - least + 1, 0)
+        steps = counting_up(choices)
+        entries = np.where(steps > 0, steps + least - 1, 0)
+        vectors = np.column_stack([vectors.repeat(choices, axis=0), entries])
+    return vectors

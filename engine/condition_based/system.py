@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 # Measured, with the table of decisions, which takes most of it.
 BYTES_PER_STATE = 400
+FEW_STOCKS = 2000
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,22 @@ class System:
     @property
     def failure_level(self) -> int:
         return len(self.operating_cost) - 1
+
+    @property
+    def least_cost(self) -> float:
+        """The smallest cost above 0, beside which a far smaller cost rate is none."""
+        costs = *self.operating_cost, *self.replacement_cost, self.order_cost, self.holding_cost
+        return min((cost for cost in costs if cost > 0), default=0.0)
+
+    @property
+    def neglected_cost_rate(self) -> float:
+        """That of never replacing."""
+        return sum(self.operating_cost[-1 if rate > 0 else 0] for rate in self.rates)
+
+    def options(self, max_position: int) -> int:
+        """The pairs of a state and an order that one step of value iteration looks at."""
+        orders = math.comb(max_position + self.lead_time + 1, self.lead_time + 1)
+        return math.prod(self._group_sizes()) * orders
 
     def alone(self, component: int) -> "System":
         """One component with spares of its own."""
@@ -55,3 +72,19 @@ class Ordering(NamedTuple):
 
     max_position: int
     reorder_point: int | None = None
+
+    def least_order(self, lead_time: int) -> int:
+        """The smallest that states may hold. A large (s, S) drops those that it never reaches."""
+        is_large = math.comb(self.max_position + lead_time, lead_time) > FEW_STOCKS
+        if self.reorder_point is None or not is_large:
+            return 1
+        return self.max_position - self.reorder_point
+
+    def stocks(self, lead_time: int) -> int:
+        """Their number, added over the numbers of orders under way."""
+        least, top = self.least_order(lead_time), self.max_position
+        return sum(
+            math.comb(lead_time - 1, orders)
+            * math.comb(top - orders * least + orders + 1, orders + 1)
+            for orders in range(min(lead_time - 1, top // least) + 1)
+        )

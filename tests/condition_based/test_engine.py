@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from jsp.engine.condition_based import search
+from jsp.engine.condition_based import min_max, search
 from jsp.engine.condition_based.iteration import Stopping, solve
 from jsp.engine.condition_based.lattice import bounded_vectors, rank
 from jsp.engine.condition_based.states import Conditions
@@ -114,8 +114,8 @@ def test_the_max_position_is_raised_until_it_does_not_bind():
 
 def test_ruling_pairs_out_early_finds_the_same_best(monkeypatch):
     conditions = Conditions(replace(BASE, rates=(0.2,) * 4, order_cost=2))
-    _, every = search.min_max(conditions, 6, PAPER, 10**9)
-    monkeypatch.setattr(search, "EXACT_STATES", 0)
-    found, tried = search.min_max(conditions, None, PAPER, 10**9)
+    _, every = min_max.min_max(conditions, 6, PAPER, 10**9)
+    monkeypatch.setattr(min_max, "EXACT_STATES", 0)
+    found, tried = min_max.min_max(conditions, None, PAPER, 10**9)
     assert np.isnan([each.cost_rate for each in tried]).any()
     assert found.solution.cost_rate == approx(min(each.cost_rate for each in every))

@@ -1,9 +1,12 @@
 """The condition-based model written out in full, and the plain NumPy way to solve it."""
 
+import functools
 import itertools
+from collections import Counter
 
 import numpy as np
 from scipy import optimize, sparse, stats
+from scipy.sparse.linalg import splu
 
 
 def wear_matrix(rate, failure_level):
@@ -101,3 +104,53 @@ def plain_numpy(system, max_position, tolerance=0.0005):
         if np.ptp(change) <= tolerance * change.min():
             return change.min(), change.max(), iteration
     return None  # as for a periodic chain
+
+
+def cost_of_decisions(system, decisions, orders=None):
+    """The long-run cost of looking each decision up in the table, from new components.
+
+    The components share one rate. `orders` replaces the table's orders by a rule of the position.
+    """
+    wear = wear_matrix(system.rates[0], system.failure_level)
+    keys = zip(decisions["levels"], decisions["on_order"], decisions["on_hand"], strict=True)
+    table = dict(zip(keys, zip(decisions["replace"], decisions["order"], strict=True), strict=True))
+
+    @functools.cache
+    def worn(levels):
+        chances = Counter({(): 1.0})
+        for level in levels:
+            before, chances = chances, Counter()
+            for (others, chance), new in itertools.product(
+                before.items(), np.flatnonzero(wear[level])
+            ):
+                chances[tuple(sorted((*others, int(new))))] += chance * wear[level, new]
+        return chances
+
+    states = [((0,) * len(system.rates), (0,) * system.lead_time)]
+    index, costs, moves = {states[0]: 0}, [], []
+    for row, (levels, stock) in enumerate(states):  # the list grows as states are reached
+        words, order = table[",".join(map(str, levels)), ",".join(map(str, stock[:-1])), stock[-1]]
+        replaced = [] if words == "none" else [int(number) - 1 for number in words.split(",")]
+        if orders:
+            order = orders(sum(stock) - len(replaced))
+        cost = sum(system.operating_cost[level] for level in levels)
+        cost += sum(system.replacement_cost[levels[each]] for each in replaced)
+        cost += system.holding_cost * (stock[-1] - len(replaced))
+        costs.append(cost + (system.order_cost if order else 0))
+        renewed = tuple(sorted(0 if each in replaced else x for each, x in enumerate(levels)))
+        following = next_stock(stock, len(replaced), int(order))
+        for after, chance in worn(renewed).items():
+            if (after, following) not in index:
+                index[after, following] = len(states)
+                states.append((after, following))
+            moves.append((chance, index[after, following], row))
+
+    chances, targets, sources = zip(*moves, strict=True)
+    forward = sparse.csc_array((chances, (targets, sources)), shape=(len(states),) * 2)
+    # Inverse iteration: each pass multiplies the long-run shares by far more than the rest.
+    solver = splu(sparse.csc_array(sparse.eye_array(len(states)) * (1 + 1e-12) - forward))
+    shares = np.eye(1, len(states))[0]
+    for _ in range(4):
+        shares = solver.solve(shares)
+        shares /= shares.sum()
+    return float(shares @ costs)

@@ -2,33 +2,44 @@
 
 from jsp.experiments.ground.wording import count, quoted
 from jsp.experiments.model import Run
-from jsp.experiments.views.findings import against_given_policies, outcome
+from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
-    paragraphs = [] if chosen["converged"] else [f"Take care. {chosen['note']}."]
-    if chosen["replacement_cost_rate"] == 0 and _never_replaces(run, chosen["approach"]):
-        return [*paragraphs, f"It never pays to replace a component. {outcome(run)}"]
-    if chosen["order_up_to"] > 0:
-        stock = (
-            f"Order up to {chosen['order_up_to']:.0f} when the spares on hand and on order fall "
-            f"to {chosen['reorder_point']:.0f}, and replace by condition."
-        )
-    else:
-        scope = " for each component" if chosen["approach"] == "single-component" else ""
-        stock = (
-            "Replace and order by condition, with at most "
-            f"{count(chosen['position_limit'], 'spare')} on hand and on order{scope}."
-        )
+    given = against_given_policies(run, rule=rule)
+    if chosen.get("never_pays", False):
+        proof = "It never pays to replace a component, however many spares are bought at once."
+        return [f"{proof} {outcome(run)}", *given]
+    if _never_replaces(run, chosen["approach"]):
+        return [
+            "Replace nothing: no policy that was tried does better, though that is not proved "
+            f"for every size of order. {outcome(run)}",
+            *given,
+        ]
     levels = ",".join(str(chosen["failure_level"] // 2) for _ in range(chosen["components"]))
-    instance = f" --where instance={chosen['instance']}" if run.outline.instances > 1 else ""
-    state = f"--where {quoted(f'levels={levels}')} --where on_hand=1"
-    lookup = f"jsp table decisions {run.argument}{instance} {state}"
-    paragraphs += [f"{stock} {outcome(run)}", "To look up the decision in a state:", lookup]
-    return paragraphs + against_given_policies(run)
+    conditions = [f"instance={chosen['instance']}"] if run.outline.instances > 1 else []
+    conditions += [f"approach={chosen['approach']}", f"levels={levels}", "on_hand=1"]
+    flags = " ".join(f"--where {quoted(condition)}" for condition in conditions)
+    lookup = f"jsp table decisions {run.argument} {flags}"
+    return [f"{rule(chosen)} {outcome(run)}", "To look up the decision in a state:", lookup, *given]
+
+
+def rule(row: Row) -> str:
+    """A policy as it is priced."""
+    if row["order_up_to"] > 0:
+        return (
+            "In each period, replace components as the table `decisions` says. Then order up to "
+            f"{row['order_up_to']:.0f} if the spares on hand and on order are "
+            f"{row['reorder_point']:.0f} or fewer."
+        )
+    scope = " for each component" if row["approach"] == "single-component" else ""
+    return (
+        "In each period, replace and order as the table `decisions` says. That keeps at most "
+        f"{count(row['position_limit'], 'spare')} on hand and on order{scope}."
+    )
 
 
 def _never_replaces(run: Run, approach: str) -> bool:
     decisions = run.where(approach=approach).frame("decisions")
-    return bool((decisions["probability"] * decisions["replacements"]).sum() < 1e-8)
+    return bool((decisions["probability"] * decisions["replacements"]).sum(skipna=False) < 1e-8)

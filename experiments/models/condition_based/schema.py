@@ -17,7 +17,6 @@ from jsp.experiments.model import (
     NonNegative,
     OneOrMore,
     Problem,
-    Replications,
     Section,
 )
 
@@ -77,10 +76,13 @@ class Policy(model.GivenPolicy):
         return self
 
 
-class Simulation(model.Simulation):
-    replications: Replications = 10
+class Simulation(model.Sampling):
+    """Of the simulation that stands beside the computed cost."""
+
     horizon: Count | None = None
-    """The periods of a run. By default 2,000 lives of the average component."""
+    """The periods of a run after its warm-up. Left out, it grows from 2,000 lives."""
+    warm_up: Natural | None = None
+    """The periods left out at the start. By default a tenth of a run, or 0 of a stated horizon."""
 
 
 class Search(Section):
@@ -138,6 +140,6 @@ class ConditionBased(model.Instance):
             )
         if max(given.deterioration_rate) > 500:
             yield Problem(("parameters", "deterioration_rate"), "must be at most 500")
-        if self.horizon * given.components > MOST_DRAWS:
+        if (self.horizon + (self.simulation.warm_up or 0)) * given.components > MOST_DRAWS:
             longest = MOST_DRAWS // given.components
             yield Problem(("simulation", "horizon"), f"must be at most {longest:,} here")

@@ -9,16 +9,21 @@ import numpy as np
 from jsp.engine.arrays import Ints
 from jsp.engine.condition_based import iteration, search
 from jsp.engine.condition_based.decisions import replaced_components
-from jsp.engine.condition_based.iteration import Policy, Stopping
-from jsp.engine.condition_based.search import Found
+from jsp.engine.condition_based.iteration import Stopping
+from jsp.engine.condition_based.min_max import min_max
+from jsp.engine.condition_based.policy import Policy
+from jsp.engine.condition_based.room import Found
 from jsp.engine.condition_based.simulation import simulate
 from jsp.engine.condition_based.states import Conditions
 from jsp.engine.condition_based.system import Ordering
-from jsp.engine.intervals import half_width
+from jsp.engine.effort import Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.machine import task_memory
-from jsp.experiments.model import Recorder
+from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.condition_based.schema import ConditionBased
+
+REPLICATIONS = 10
+MOST_DRAWS = 10_000_000  # the cap on one attempt of the simulation, which is only a check
 
 # A solution, and the components that it governs. Together an approach's parts cover them all.
 Part = tuple[Found, Sequence[int]]
@@ -27,14 +32,17 @@ Part = tuple[Found, Sequence[int]]
 def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
     for number, instance in instances.items():
         system, stopping = instance.parameters.system(), Stopping(**instance.search.model_dump())
+        known = [Ordering(own.order_up_to, own.reorder_point) for own in instance.known_policies]
         settings = instance.parameters.max_position, stopping, task_memory()
         everyone = range(len(system.rates))
         solved: dict[str, list[Part]] = {}
         for approach in instance.approaches:
             if approach == "optimal":
-                solved[approach] = [(search.optimal(Conditions(system), *settings), everyone)]
+                solved[approach] = [
+                    (search.optimal(Conditions(system), *settings, known), everyone)
+                ]
             elif approach == "min-max":
-                found, tried = search.min_max(Conditions(system), *settings)
+                found, tried = min_max(Conditions(system), *settings, known)
                 solved[approach] = [(found, everyone)]
                 record.tuples("candidates", number, approach, tried)
             else:
@@ -55,17 +63,30 @@ def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
 def _record(
     record: Recorder, number: int, name: str, instance: ConditionBased, parts: list[Part]
 ) -> None:
-    settings = instance.simulation
-    runs = Streams(settings.seed, "evaluation"), settings.replications, instance.horizon
-    simulated = np.sum(
-        [simulate(found.solution.policy, own, *runs) for found, own in parts], axis=0
-    )
-    values = _summary([found for found, _ in parts]) | {
+    settings, streams = instance.simulation, Streams(instance.simulation.seed, "evaluation")
+
+    def simulate_parts(effort: Effort) -> tuple[None, Estimate]:
+        horizon = int(instance.horizon * effort.stretch)
+        warm_up = settings.warm_up
+        if warm_up is None:
+            warm_up = 0 if settings.horizon else horizon // 10
+        runs = streams, effort.replications, horizon, warm_up
+        rates = [simulate(found.solution.policy, own, *runs) for found, own in parts]
+        return None, Estimate(np.sum(rates, axis=0))
+
+    draws = instance.horizon * instance.parameters.components
+    # A run's length follows from the instance, so a stated number of them fixes the effort.
+    is_open = settings.horizon is None and (settings.precision or not settings.replications)
+    budget = settings.budget(REPLICATIONS, draws, MOST_DRAWS, math.inf if is_open else 1)
+    settled = until_precise(simulate_parts, budget)
+    values: dict[str, Any] = _summary([found for found, _ in parts]) | {
         "half_width": math.nan,
-        "simulated_cost_rate": simulated.mean(),
-        "simulated_half_width": float(half_width(simulated)),
+        "simulated_cost_rate": settled.estimate.mean,
+        "simulated_half_width": settled.half_width,
     }
-    record.policy(number, name, values, {"cost_rate": simulated})
+    if settings.precision:  # otherwise a wide interval is no doubt about the computed cost
+        values["note"] = note_of([values["note"], *settled.doubts()])
+    record.policy(number, name, values, {"cost_rate": settled.estimate.samples})
 
     distinct = {id(found): (found.solution, own) for found, own in reversed(parts)}
     for solution, own in reversed(distinct.values()):
@@ -85,19 +106,26 @@ def _summary(parts: list[Found]) -> dict[str, Any]:
     )
     for key in "cost_rate", "lower_bound", "upper_bound":
         values[key] = sum(getattr(each, key) for each in solutions)
-    for kind in solutions[0].policy.split:
-        values[f"{kind}_cost_rate"] = sum(each.policy.split[kind] for each in solutions)
+    for kind in solutions[0].split:
+        values[f"{kind}_cost_rate"] = sum(each.split[kind] for each in solutions)
     converged = all(each.converged for each in solutions)
-    doubts = {
-        f"NOT CONVERGED: the optimum lies between {values['lower_bound']:.6g} and "
-        f"{values['upper_bound']:.6g}; raise search.max_iterations": not converged,
-        f"memory ended the search at a position of {position}, and a larger one may cost less": any(
-            found.is_cut_short for found in parts
-        ),
-        "the chain mixes too slowly for a cost split, so the cost is the middle of the bounds": (
-            math.isnan(values["holding_cost_rate"])
-        ),
-    }
+    doubts = []
+    if not converged:
+        is_capped = any(len(each.bounds) == each.stopping.max_iterations for each in solutions)
+        remedy = "raise search.max_iterations" if is_capped else "the costs lie too far apart"
+        doubts.append(
+            f"NOT CONVERGED: the optimum lies between {values['lower_bound']:.6g} and "
+            f"{values['upper_bound']:.6g}; {remedy}"
+        )
+    if any(found.is_cut_short for found in parts):
+        doubts.append(
+            "the search for a position ended at its limit of work or memory, and a larger one may "
+            "cost less; state a max_position to go further"
+        )
+    if math.isnan(values["holding_cost_rate"]):
+        doubts.append(
+            "the chain mixes too slowly for a cost split, so the cost is the middle of the bounds"
+        )
     states = sum(system.states(ordering.max_position) for system, ordering in sized)
     return values | {
         "iterations": max(len(each.bounds) for each in solutions),
@@ -105,7 +133,8 @@ def _summary(parts: list[Found]) -> dict[str, Any]:
         "states": float(states),  # it can exceed any integer type
         "solved_states": sum(each.values.size for each in solutions),
         "position_limit": position,
-        "note": "; ".join(text for text, holds in doubts.items() if holds),
+        "never_pays": all(found.never_pays for found in parts),
+        "note": note_of(doubts),
     }
 
 

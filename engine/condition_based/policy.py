@@ -1,0 +1,143 @@
+"""A decision for each state, and what following it costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from jsp.engine.arrays import Floats, Ints
+from jsp.engine.condition_based.process import Process
+
+SETTLED = 1e-9  # the change of a distribution in a step, and of its cost as a share
+NEGLIGIBLE = 1e-7  # a part of the cost, as a share of the whole
+QUICK_STEPS = 1000  # towards the stationary distribution, before equations are solved for it
+# A chain up to this size is written out and solved, if stepping through it is slow.
+MOST_CONDITIONS, MOST_TRANSITIONS = 500, 1_500_000
+# With this discount the equations have a solution even if the chain falls into separate parts.
+_NEARLY_ONE = 1 - 1e-13
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A decision for each state, by condition and stock."""
+
+    process: Process
+    renewed: Ints  # the condition after the replacements
+    used: Ints  # the spares that they take
+    ordered: Ints
+    following: Ints  # next period's stock
+    patience: int  # steps towards the stationary distribution
+
+    @classmethod
+    def greedy(cls, process: Process, values: Floats, tie: float, patience: int) -> "Policy":
+        origins = np.arange(values.size).reshape(process.shape)
+        orders = np.empty_like(origins)
+        process.best(values, origins, orders, tie)
+        renewed, left = np.divmod(origins, process.shape[1])
+        stocks, chosen = process.stocks, orders[renewed, left]
+        used = stocks.on_hand - stocks.on_hand[left]
+        quantity, following = stocks.quantities[chosen], stocks.following[chosen]
+        return cls(process, renewed, used, quantity, following, patience)
+
+    @cached_property
+    def distribution(self) -> Floats:
+        """The long-run share of time in each state, from new components and no spares.
+
+        It is NaN if the chain mixes too slowly to tell.
+        """
+        shape = self.process.shape
+        targets = (self.renewed * shape[1] + self.following).ravel()
+        shares = np.zeros(shape)
+        shares[0, 0] = 1
+        for step in range(self.patience):
+            decided = np.bincount(targets, shares.ravel(), shares.size)
+            change = decided.astype(float, copy=False).reshape(shape)
+            self.process.conditions.wear(change)
+            change -= shares
+            change *= 0.9  # some mass stays, so that a periodic chain settles too
+            shares += change
+            if np.abs(change, out=change).sum() < SETTLED and self._is_settled(shares, change):
+                return shares
+            if step == QUICK_STEPS and is_small(self.process):
+                return self._solved_distribution()
+        return np.full(shape, np.nan)
+
+    @cached_property
+    def split(self) -> dict[str, float]:
+        """The long-run cost per period, by kind."""
+        shares = self.distribution
+        rates = {name: float((shares * cost).sum()) for name, cost in self._costs().items()}
+        least = NEGLIGIBLE * sum(rates.values())
+        return {name: 0.0 if rate < least else rate for name, rate in rates.items()}
+
+    @property
+    def cost_rate(self) -> float:
+        return sum(self.split.values())
+
+    @property
+    def replaces(self) -> bool:
+        """Whether it does so in the long run. One that mixes too slowly to tell is taken to."""
+        return not (self.distribution * self.used).sum() < NEGLIGIBLE
+
+    def relative_values(self) -> Floats:
+        """What starting in each state costs more than in state 0, under this policy."""
+        # The value of state 0 is 0, so its place takes the cost rate.
+        ones = sparse.csc_array(np.ones((self.renewed.size, 1)))
+        matrix = sparse.hstack([ones, self._equations().tocsc()[:, 1:]])
+        values = _factorised(matrix).solve(self._total_costs.ravel())
+        values[0] = 0
+        return np.asarray(values).reshape(self.process.shape)
+
+    def _is_settled(self, shares: Floats, change: Floats) -> bool:
+        """A state that is hardly ever reached may still be dear enough to matter."""
+        moved = np.vdot(change, self._total_costs)
+        return bool(moved <= 100 * SETTLED * np.vdot(shares, self._total_costs) + 1e-30)
+
+    def _solved_distribution(self) -> Floats:
+        factors = _factorised(self._equations())
+        shares = np.zeros(self.renewed.size)
+        shares[0] = 1
+        for _ in range(3):  # each pass shrinks what is left of the start by the discount rate
+            shares = np.abs(factors.solve(shares, trans="T"))
+            shares /= shares.sum()
+        return shares.reshape(self.process.shape)
+
+    def _equations(self) -> sparse.csr_array:
+        """I − βP."""
+        rows = self.process.conditions.transitions[self.renewed.ravel()]
+        stocks = self.following.ravel().repeat(np.diff(rows.indptr))
+        columns, size = rows.indices * self.process.shape[1] + stocks, self.renewed.size
+        moves = sparse.csr_array((rows.data, columns, rows.indptr), shape=(size, size))
+        return sparse.csr_array(sparse.eye_array(size) - _NEARLY_ONE * moves)
+
+    @cached_property
+    def _total_costs(self) -> Floats:
+        return np.asarray(sum(self._costs().values()), dtype=float)
+
+    def _costs(self) -> dict[str, Any]:
+        process = self.process
+        system = process.conditions.system
+        new = system.replacement_cost[0]
+        premium = process.conditions.total([cost - new for cost in system.replacement_cost])
+        return {
+            "operating": process.operating[:, None],
+            "replacement": new * self.used + premium[:, None] - premium[self.renewed],
+            "ordering": system.order_cost * process.is_charged(self.ordered, self.used),
+            "holding": system.holding_cost * (process.stocks.on_hand - self.used),
+        }
+
+
+def is_small(process: Process) -> bool:
+    """Whether a policy's chain can be written out."""
+    conditions, stocks = process.shape
+    if conditions > MOST_CONDITIONS:
+        return False
+    return process.conditions.transitions.nnz * stocks <= MOST_TRANSITIONS
+
+
+def _factorised(matrix: Any) -> Any:
+    from scipy.sparse.linalg import splu  # slow to import, and seldom needed
+
+    return splu(sparse.csc_array(matrix))
