@@ -284,3 +284,13 @@ def policy_costs(rows: Ints, costs: Floats, demand: Floats, maintenance: Floats)
             point, level = float(rows[row, 2 * item]), float(rows[row, 2 * item + 1])
             out[row] += _path_cost(demand[interval, item], review, point, level, own, np.inf)[0]
     return out
+
+
+@kernel
+def level_costs(levels: Floats, demand: Floats, review: int, costs: Costs) -> Floats:
+    """One item's mean cost over all scenarios, for each row of s and S."""
+    out = np.zeros(len(levels))
+    for row, (point, level) in enumerate(levels):
+        for scenario in demand:
+            out[row] += _path_cost(scenario, review, point, level, costs, np.inf)[0]
+    return out / len(demand)

@@ -1,5 +1,6 @@
 """The items, their schedules and their scenarios."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from jsp.engine.arrays import Flags, Floats, Ints
 from jsp.engine.streams import Streams
+
+FIRST_SCENARIOS = 100  # on which a policy is chosen, unless a config says
 
 
 class Schedule(NamedTuple):
@@ -48,6 +51,11 @@ class Plant:
     preventive_cost: float
     corrective_cost: float
     variation: float
+    is_poisson: bool = False  # or else demand is normal, with that variation
+
+    @property
+    def is_random(self) -> bool:
+        return self.is_poisson or self.variation > 0
 
     @property
     def periods(self) -> int:
@@ -73,17 +81,17 @@ class Scenarios:
 
     def __init__(self, plant: Plant, streams: Streams | None = None, count: int = 1) -> None:
         self.plant = plant
-        self._streams = streams if plant.variation else None
+        self._streams = streams if plant.is_random else None
         self.count = count if self._streams else 1
         self._defect_noise = self._noise(0)
 
     def failures(self, item: int) -> Floats:
-        return _whole(self.plant.failures[item] * self._noise(item + 1))
+        return self._demand(self.plant.failures[item], self._noise(item + 1))
 
     def defectives(self, interval: int) -> Floats:
         means = self.plant.maintained(interval) * self.plant.defectives[interval]
         means[0] = self.plant.defectives[0]
-        return _whole(means * self._defect_noise)
+        return self._demand(means, self._defect_noise)
 
     def maintenance_cost(self, interval: int, failing: Floats) -> Floats:
         """By scenario. `failing` counts the items that fail, by scenario and period."""
@@ -92,12 +100,19 @@ class Scenarios:
         return np.asarray(plant.preventive_cost * maintained.sum() + corrective)
 
     def _noise(self, component: int) -> Floats:
+        """Standard normal draws, or uniform ones for Poisson demand."""
         shape = self.count, self.plant.periods
         if self._streams is None:
-            return np.ones(shape)
-        return 1 + self.plant.variation * self._streams.generator(0, component).standard_normal(
-            shape
+            return np.zeros(shape)
+        generator = self._streams.generator(0, component)
+        return (
+            generator.random(shape) if self.plant.is_poisson else generator.standard_normal(shape)
         )
+
+    def _demand(self, means: Floats, noise: Floats) -> Floats:
+        if self._streams and self.plant.is_poisson:
+            return np.column_stack(list(map(_poisson_quantiles, means, noise.T)))
+        return _whole(means * (1 + self.plant.variation * noise))
 
 
 class Sample(NamedTuple):
@@ -128,3 +143,31 @@ class Sample(NamedTuple):
 
 def _whole(quantities: Floats) -> Floats:
     return np.maximum(np.floor(quantities + 0.5), 0)
+
+
+def _poisson_quantiles(mean: float, shares: Floats) -> Floats:
+    """By inversion, so that a larger mean meets the same draws."""
+    from scipy.special import pdtr
+
+    reach = 10 * math.sqrt(mean) + 20
+    units = np.arange(max(math.floor(mean - reach), 0), mean + reach, dtype=float)
+    return np.asarray(units[np.searchsorted(pdtr(units[:-1], mean), shares)])
+
+
+def mean_after_rounding(means: Floats, variation: float) -> Floats:
+    """The true means of normal demands that are rounded to whole units and cut at 0.
+
+    >>> mean_after_rounding(np.array([0.4, 10]), 0.1).round(3).tolist()
+    [0.006, 10.0]
+    """
+    from scipy.special import ndtr
+
+    if not variation:
+        return _whole(means)
+    sd = np.maximum(variation * means, 1e-300)
+    # A wide law has its mean moved by the cut alone, and a narrow one spans few units.
+    cut = means * ndtr(1 / variation) + sd * math.exp(-0.5 / variation**2) / math.sqrt(2 * math.pi)
+    first = np.maximum(np.floor(means) - 30, 0)
+    units = first[:, None] + np.arange(1, 62)
+    counted = first + ndtr((means[:, None] - units + 0.5) / sd[:, None]).sum(axis=1)
+    return np.asarray(np.where(sd > 5, cut, counted))

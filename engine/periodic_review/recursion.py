@@ -76,3 +76,8 @@ def evaluate(scenarios: Scenarios, policy: Policy) -> tuple[dict[str, Floats], F
         for kind, costs in priced(scenarios, item, path).items():
             totals[kind] = totals.get(kind, 0) + costs.sum(axis=0)
     return totals, short
+
+
+def total_costs(scenarios: Scenarios, policy: Policy) -> Floats:
+    """By scenario."""
+    return np.asarray(np.sum(list(evaluate(scenarios, policy)[0].values()), axis=0))

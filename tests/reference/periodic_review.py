@@ -1,7 +1,8 @@
-"""The periodic-review recursion as its equations read, and enumeration."""
+"""The periodic-review recursion as its equations read, enumeration, and exact expectations."""
 
 import numba
 import numpy as np
+from scipy import stats
 
 
 @numba.njit
@@ -47,3 +48,63 @@ def brute_force(plant, scenarios, schedules, beyond=5, most_s=10**9):
             levels.append(pair)
         found.append((total / scenarios.count, (review, multiple), levels))
     return min(found)
+
+
+def demand_chances(mean, variation):
+    """Of 0, 1, 2, ... units. Without a variation the demand is Poisson."""
+    if variation is None:
+        return stats.poisson.pmf(np.arange(stats.poisson.isf(1e-14, mean) + 1 if mean else 1), mean)
+    if not mean * variation:
+        return np.eye(1, int(mean + 0.5) + 1, int(mean + 0.5))[0]
+    edges = np.arange(int(mean * (1 + 8 * variation)) + 2) + 0.5
+    return np.diff(stats.norm.cdf(edges, mean, mean * variation), prepend=0)
+
+
+@numba.njit
+def expected_item_cost(chances, review, s, level, order, unit, holding, backorder):
+    """Without sampling, from the law of the net stock. `chances` are by period and demand."""
+    periods, most = chances.shape
+    lowest = periods * most
+    law = np.zeros((2, lowest + level + 1))  # by whether an order is due, and by net stock
+    law[1, lowest], total = 1.0, order
+    for t in range(periods):
+        after = np.zeros_like(law)
+        for ordered in range(2):
+            for place in np.flatnonzero(law[ordered] > 1e-18):
+                chance, stock = law[ordered, place], max(place - lowest, 0)
+                received = level - stock if ordered else 0
+                orders = 1 if (t + 1) % review == 0 and stock <= s else 0
+                total += chance * (unit * received + order * orders)
+                for demand in range(most):
+                    after[orders, place + received - demand] += chance * chances[t, demand]
+        law = after
+        for place in range(law.shape[1]):
+            net = place - lowest
+            total += (law[0, place] + law[1, place]) * max(holding * net, -backorder * net)
+    return total
+
+
+class Expectation:
+    """The expected costs of a plant under one maintenance interval."""
+
+    def __init__(self, plant, interval):
+        variation = None if plant.is_poisson else plant.variation
+        maintained = range(0, plant.periods, interval)
+        self.maintenance, self.chances = plant.preventive_cost * len(maintained), []
+        self.costs = [tuple(map(float, own)) for own in plant.item_costs()]
+        for means in plant.failures:
+            laws = [demand_chances(mean, variation) for mean in means]
+            for t in range(plant.periods):
+                if t in maintained:
+                    found = demand_chances(plant.defectives[interval if t else 0], variation)
+                    laws[t] = np.convolve(laws[t], found)
+                else:
+                    self.maintenance += plant.corrective_cost * (1 - laws[t][0])
+            most = max(map(len, laws))
+            self.chances.append(np.array([np.pad(law, (0, most - len(law))) for law in laws]))
+
+    def item(self, item, review, s, level):
+        return expected_item_cost(self.chances[item], review, s, level, *self.costs[item])
+
+    def total(self, review, pairs):
+        return self.maintenance + sum(self.item(i, review, *pair) for i, pair in enumerate(pairs))

@@ -7,10 +7,17 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from jsp.engine.periodic_review.plant import Plant, Schedule, schedules
+from jsp.engine.periodic_review.plant import (
+    FIRST_SCENARIOS,
+    Plant,
+    Schedule,
+    mean_after_rounding,
+    schedules,
+)
 from jsp.experiments import model
 from jsp.experiments.ground.errors import suggest
 from jsp.experiments.ground.machine import task_memory
+from jsp.experiments.ground.wording import amount, listing
 from jsp.experiments.model import (
     NUMERIC,
     OR_A_FILE,
@@ -36,6 +43,7 @@ Approach = Literal[
 ]
 Demand = Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=1000)]
 
+NOTICEABLE = 0.05  # a change of the mean demand
 MOST_UNITS = 10_000_000  # of one item over the horizon; the exact solver tries most values of S
 MOST_BOUNDS = 1e12  # looks at a period, to bound all schedules: about an hour
 
@@ -58,8 +66,10 @@ class Parameters(model.Parameters):
     """Per preventive maintenance, for all items together."""
     corrective_cost: NonNegative
     """Per item and period with failures, unless that has a preventive maintenance."""
-    variation: Fraction
-    """The standard deviation of each demand, as a share of its mean."""
+    variation: Fraction | None = None
+    """The standard deviation of each normal demand, as a share of its mean."""
+    demand: Literal["normal", "poisson"] = "normal"
+    """Normal demand is rounded to whole units. Poisson suits slow movers, and has no variation."""
     items: Annotated[tuple[Item, ...], Field(min_length=1), OR_A_FILE]
     """A list, or the name of a table."""
     failures: Annotated[dict[str, Demand], OR_A_FILE] = Field(default_factory=dict)
@@ -85,7 +95,9 @@ class Parameters(model.Parameters):
             holding_costs=np.array([item.holding_cost for item in self.items]),
             failures=np.array(self.demands),
             defectives=np.array(self.defectives),
-            **self.model_dump(exclude={"items", "failures", "defectives"}),
+            variation=0.0 if self.demand == "poisson" else self.variation or 0.0,
+            is_poisson=self.demand == "poisson",
+            **self.model_dump(exclude={"items", "failures", "defectives", "variation", "demand"}),
         )
 
 
@@ -101,9 +113,9 @@ class Policy(model.GivenPolicy):
     """What its source says that it costs. It is only shown beside the result."""
 
 
-class Simulation(model.Simulation):
-    replications: Replications = 1000
-    """The fresh scenarios on which every policy is judged."""
+class Simulation(model.Sampling):
+    replications: Replications | None = None
+    """The fresh scenarios on which every policy is judged. Left out, they grow until precise."""
 
 
 class Genetic(Section):
@@ -120,8 +132,8 @@ class Genetic(Section):
 
 
 class Search(Section):
-    scenarios: Annotated[int, Field(ge=1, le=10_000), NUMERIC] = 100
-    """Those on which a policy is chosen."""
+    scenarios: Annotated[int, Field(ge=1, le=1_000_000), NUMERIC] | None = None
+    """Those on which a policy is chosen. Left out, sample-average raises them from 100."""
     review_interval: Count | None = None
     """Holds the review interval at this value."""
     maintenance_multiple: Count | None = None
@@ -156,8 +168,31 @@ class PeriodicReview(model.Instance):
         yield from self._policy_problems()
         yield from self._size_problems()
 
+    def warnings(self) -> Iterator[str]:
+        given = self.parameters
+        if given.demand == "poisson":
+            return
+        named = {
+            f"'{item.name}'": own for item, own in zip(given.items, given.demands, strict=True)
+        }
+        named["the defectives"] = given.defectives[: given.periods]
+        changed = []
+        for name, means in named.items():
+            stated = sum(means)
+            drawn = mean_after_rounding(np.array(means), given.variation or 0).sum()
+            if abs(drawn - stated) > NOTICEABLE * stated:
+                changed.append(f"{name} from {amount(stated, 3)} to {amount(drawn, 3)}")
+        if changed:
+            more = f" and of {len(changed) - 3:,} more" if len(changed) > 3 else ""
+            yield (
+                "rounding demand to whole units, and cutting it at 0, changes the total of "
+                f"{listing(changed[:3])}{more}; use `demand: poisson`."
+            )
+
     def _demand_problems(self) -> Iterator[Problem]:
         given = self.parameters
+        if given.demand == "normal" and given.variation is None:
+            yield Problem(("parameters", "variation"), "missing; add it, or `demand: poisson`")
         names = Counter(item.name for item in given.items)
         periods = Counter(len(demand) for demand in given.demands if demand).most_common(1)
         for index, (item, demand) in enumerate(zip(given.items, given.demands, strict=True)):
@@ -201,14 +236,15 @@ class PeriodicReview(model.Instance):
     def _size_problems(self) -> Iterator[Problem]:
         given = self.parameters
         items, periods = len(given.items), given.periods
-        if given.variation and 200 * self.simulation.replications * periods > task_memory():
+        is_random = bool(given.variation) or given.demand == "poisson"
+        if is_random and 200 * (self.simulation.replications or 1) * periods > task_memory():
             yield Problem(("simulation", "replications"), "these do not fit in memory; use fewer")
         if not self.approaches:
             return
         # The most defectives come with one of the intervals, over the whole horizon.
         found = max(given.defectives[m] * periods / m for m in range(1, periods))
         units = max(map(sum, given.demands)) + given.defectives[0] + found
-        scenarios = self.search.scenarios if given.variation else 1
+        scenarios = (self.search.scenarios or FIRST_SCENARIOS) if is_random else 1
         cells = scenarios * periods * items
         if units > MOST_UNITS:
             yield Problem(

@@ -7,16 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from jsp.engine.periodic_review import recursion
+from jsp.engine.arrays import Floats
+from jsp.engine.effort import PRECISION, Effort, Estimate, until_precise
+from jsp.engine.periodic_review import recursion, sample_average
 from jsp.engine.periodic_review.exact import Solution, optimum
 from jsp.engine.periodic_review.genetic import Evolution, evolve
-from jsp.engine.periodic_review.plant import Plant, Policy, Sample, Scenarios, Schedule
+from jsp.engine.periodic_review.plant import (
+    FIRST_SCENARIOS,
+    Plant,
+    Policy,
+    Sample,
+    Scenarios,
+    Schedule,
+)
 from jsp.engine.periodic_review.two_stage import Stages, commonest_schedule
 from jsp.engine.streams import Streams
-from jsp.experiments.model import Recorder
+from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.periodic_review.schema import PeriodicReview
 
 WAIT_AND_SEE = "wait-and-see"
+REPLICATIONS = 1000
+# The caps on one attempt at a policy's cost: its demands, and one item's, which are in memory.
+MOST_DRAWS, MOST_ITEM_DRAWS = 40_000_000, 4_000_000
 
 
 def solve(instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
@@ -26,42 +38,68 @@ def solve(instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
             str(name): _choose(number, instance, name, record) for name in instance.approaches
         }
         for own in instance.policies:
-            schedule = Schedule(own.review_interval, own.maintenance_multiple)
-            policy = Policy(schedule, np.array(own.reorder_point), np.array(own.order_up_to))
+            policy = _given(own)
             if own.claimed_cost is None:
                 chosen[own.name] = Solution(policy, math.nan), {"basis": ""}
             else:
                 chosen[own.name] = Solution(policy, own.claimed_cost), {"basis": "claimed"}
 
-        settings, names = instance.simulation, [item.name for item in instance.parameters.items]
-        fresh = Scenarios(plant, Streams(settings.seed, "evaluation"), settings.replications)
+        names = [item.name for item in instance.parameters.items]
         for name, ((policy, in_sample), values) in chosen.items():
-            split, short = recursion.evaluate(fresh, policy)
-            samples = {"total_cost": np.sum(list(split.values()), axis=0)}
-            samples |= {f"{kind}_total_cost": cost for kind, cost in split.items()}
+            samples, doubts = _judged(instance, plant, policy)
             trace = _trace(plant, policy, names)
             values |= {"in_sample_cost": in_sample, "mean_demand_cost": trace["cost"].sum()}
-            samples["ran_short_pct"] = 100 * short
+            values["note"] = note_of([values.get("note", ""), *doubts])
             record.policy(number, name, policy.schedule._asdict() | values, samples)
             levels = {"reorder_point": policy.reorder_points, "order_up_to": policy.order_up_to}
             record.rows("items", number, name, {"item": names, **levels})
             record.rows("traces", number, name, trace)
 
 
+def _given(own: Any) -> Policy:
+    schedule = Schedule(own.review_interval, own.maintenance_multiple)
+    return Policy(schedule, np.array(own.reorder_point), np.array(own.order_up_to))
+
+
+def _judged(
+    instance: PeriodicReview, plant: Plant, policy: Policy
+) -> tuple[dict[str, Floats], list[str]]:
+    """A policy's samples on fresh scenarios, and the doubts about them."""
+    streams = Streams(instance.simulation.seed, "evaluation")
+
+    def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
+        split, short = recursion.evaluate(Scenarios(plant, streams, effort.replications), policy)
+        total = np.sum(list(split.values()), axis=0)
+        parts = {f"{kind}_total_cost": cost for kind, cost in split.items()}
+        unseen = sample_average.unseen(plant, effort.replications)
+        return {"total_cost": total, **parts, "ran_short_pct": 100 * short}, Estimate(total, unseen)
+
+    cap = min(MOST_DRAWS, MOST_ITEM_DRAWS * len(plant.failures))
+    budget = instance.simulation.budget(REPLICATIONS, plant.failures.size, cap, most_stretch=1)
+    settled = until_precise(simulate, budget)
+    return settled.result, settled.doubts()
+
+
 def _choose(
     number: int, instance: PeriodicReview, approach: str, record: Recorder
 ) -> tuple[Solution, dict[str, Any]]:
     plant, allowed = instance.parameters.plant(), instance.allowed(approach)
-    streams = None if approach == "mean-demand" else Streams(instance.simulation.seed, "search")
-    scenarios = Scenarios(plant, streams, instance.search.scenarios)
-    sample, is_random = Sample.of(scenarios), bool(streams and plant.variation)
-    if approach in ("sample-average", "mean-demand"):
-        policy, cost = optimum(sample, allowed)
-        if not is_random:
-            return Solution(policy, cost), {"basis": "mean demand"}
-        safe = recursion.with_safe_points(scenarios, policy)
-        return Solution(safe, cost), {"basis": "sample average"}
+    streams, count = Streams(instance.simulation.seed, "search"), instance.search.scenarios
+    is_random = plant.is_random
+    if approach == "mean-demand" or (approach == "sample-average" and not is_random):
+        return optimum(Sample.of(Scenarios(plant)), allowed), {"basis": "mean demand"}
+    if approach == "sample-average":
+        precision = instance.simulation.precision or PRECISION
+        known = [_given(own) for own in instance.known_policies]
+        found = sample_average.choose(plant, streams, allowed, count, precision, known)
+        note = note_of(found.doubts)
+        return found.solution, {
+            "basis": "sample average",
+            "scenarios": found.scenarios,
+            "note": note,
+        }
 
+    sample = Sample.of(Scenarios(plant, streams, count or FIRST_SCENARIOS))
     values: dict[str, Any] = {"basis": WAIT_AND_SEE if is_random else "mean demand"}
     singles = sample.singles()
     solver = partial(optimum, highest_point=0.0 if approach == "reorder-at-zero" else math.inf)

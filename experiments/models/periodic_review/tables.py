@@ -45,6 +45,12 @@ def _gaps(run: Run) -> Table:
     return replace(table, notes=[*notes, HORIZON_EFFECT])
 
 
+def _items(run: Run) -> Table:
+    table = stored_table(run, "items", "s and S of each item", ["item"])
+    notes = run.frame("items").merge(run.policies, "left", ["instance", "approach"])["note"]
+    return replace(table, frame=table.frame.assign(note=notes)) if any(notes) else table
+
+
 def _totals(run: Run) -> Table:
     columns = [*run.model.policy_columns, "mean_demand_cost"]
     return policy_table(
@@ -56,7 +62,7 @@ TABLES: dict[str, View[Table]] = {
     "out-of-sample": View("in-sample costs beside those on fresh scenarios", _out_of_sample),
     "items": View(
         "s and S of each item (tables 5.7, 5.8, 5.18)",
-        partial(stored_table, frame="items", title="s and S of each item", keys=["item"]),
+        _items,
     ),
     "gaps": View(
         "genetic, restricted and mean-demand costs against exact (tables 5.6, 5.9 to 5.11)",

@@ -7,6 +7,7 @@ parameters:
   preventive_cost: 4360    # per preventive maintenance, for all items together
   corrective_cost: 9810    # per item and period with failures
   variation: 0.1           # each demand's standard deviation as a share of its mean; 0 for none
+  # demand: poisson        # in its place, for items that fail a few times a period or less
 
   # Mean failures in periods 1, 2, ... A table does as well: `items: items.xlsx`, with the columns
   # name, unit_cost, holding_cost, 1, 2, ...; or with the demand apart, in `failures: demand.csv`.
@@ -24,5 +25,5 @@ policies:
   - {name: current, review_interval: 2, maintenance_multiple: 2,
      reorder_point: [90, 50], order_up_to: [170, 80]}
 
-search: {scenarios: 100}                  # on which the policy is chosen
-simulation: {seed: 0, replications: 1000} # fresh ones, on which it is judged
+# Scenarios are added until the policy's cost is known within this share.
+simulation: {seed: 0, precision: 0.01}
