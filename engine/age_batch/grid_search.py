@@ -1,7 +1,7 @@
 """The thesis' ways to choose a policy: joint and sequential searches on a grid of thresholds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,9 @@ from jsp.engine.age_batch.renewal import Formula, Thresholds, first_approximatio
 from jsp.engine.arrays import Floats
 
 LAST_QUANTILE = 0.9999
+# Below this many steps an open grid is geometric, down to this share of a step.
+FINE_STEPS, SMALLEST_SHARE = 12, 1e-4
+EVERY_BATCH = 20  # beyond which an open search takes steps of a twentieth
 
 Evaluator = Callable[[Floats, int], Rates]
 
@@ -22,18 +25,31 @@ class Grid:
 
     step: float
     top: float
+    is_open: bool = False  # to finer steps near zero, and to larger ones between large batches
 
     @classmethod
     def of(cls, system: System, step: float | None = None) -> "Grid":
         """The default step is 1/200 of the mean life, or coarser if the tail is very long."""
         top = system.lifetime.age_at(LAST_QUANTILE)
-        return cls(step or max(system.lifetime.mean / 200, top / 2000), top)
+        return cls(step or max(system.lifetime.mean / 200, top / 2000), top, is_open=step is None)
 
     def starting_at(self, lowest: float) -> Floats:
         """The thresholds from `lowest` upwards, zero left out. There may be none."""
         first = lowest or min(self.step, self.top)
         count = math.floor((self.top - first) / self.step + ROUNDING) + 1
-        return np.minimum(first + self.step * np.arange(max(count, 0)), self.top)
+        even = np.minimum(first + self.step * np.arange(max(count, 0)), self.top)
+        fine_end = FINE_STEPS * self.step
+        if not self.is_open or first >= fine_end or fine_end >= self.top:
+            return even
+        start = lowest or self.step * SMALLEST_SHARE
+        fine = np.exp(np.arange(math.log(start), math.log(fine_end), 1 / FINE_STEPS))
+        return np.concatenate([[start], fine[1:], even[even >= fine_end]])
+
+    def batches(self) -> Iterator[int]:
+        quantity = 1
+        while quantity <= MAX_ORDER_QUANTITY:
+            yield quantity
+            quantity += 1 + quantity // EVERY_BATCH if self.is_open else 1
 
 
 def joint_search(
@@ -45,7 +61,7 @@ def joint_search(
     """
     leaders: dict[int, tuple[float, Policy]] = {}
     rising = set(range(len(price_lists)))
-    for order_quantity in range(1, MAX_ORDER_QUANTITY + 1):
+    for order_quantity in grid.batches():
         thresholds = grid.starting_at(system.lead_time / order_quantity)
         if not len(thresholds):
             continue

@@ -1,4 +1,4 @@
-"""The global optimum of the exact profit rate, with a continuous threshold."""
+"""The best policy of the thesis' rule by its exact profit rate, with a continuous threshold."""
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -16,9 +16,12 @@ from jsp.engine.arrays import Floats
 from jsp.engine.distributions import Deterministic
 
 SCAN_RATIO = 1.01  # between neighbouring thresholds of the first scan
+# The shortest threshold of the scan in median lives: at first, and if the best lies there.
+FIRST_FLOOR, LAST_FLOOR = 1e-4, 1e-10
 PEAKS = 4  # local maxima of the scan that are refined, at most
 ZOOM = np.linspace(0, 1, 41)[:-1]
 ZOOMS = 3
+MOST_SERIES = 60  # later kinks lie so close that a series between two would hardly be used
 # Profit rates closer than this share of the money that changes hands count as equal.
 TIE = 1e-10
 
@@ -31,11 +34,11 @@ class ExactSolver:
     Chebyshev series stands in for them during the search.
     """
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, floor: float = FIRST_FLOOR) -> None:
+        self.system, self._floor = system, floor
         self._formulas: dict[float, Formula] = {}
         self._series: dict[int, Floats] = {}
-        self._scan = Thresholds(system, _scan_thresholds(system))
+        self._scan = Thresholds(system, _scan_thresholds(system, floor))
         self._most_uptime = np.maximum(first_approximation(self._scan)[0], self._scan.service)
         self._sparse = Formula.of(system, self._scan.threshold[::-4], first_approximation)
 
@@ -57,6 +60,8 @@ class ExactSolver:
         # Between scan points a peak gains less than it loses towards its lower neighbour.
         hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
         threshold = self._refine(thresholds[neighbours[hopeful]], prices)
+        if threshold <= self._scan.threshold[1] and self._floor > LAST_FLOOR:
+            return ExactSolver(self.system, LAST_FLOOR).optimum(prices)
 
         quantity, best = self._formula(threshold).best_batch(prices)
         idle_quantity, idle = self._formula(np.inf).best_batch(prices)
@@ -103,7 +108,9 @@ class ExactSolver:
         if isinstance(self.system.lifetime, Deterministic):
             return exact(at)
         last = np.array([at.service, at.failure_probability])
-        for cover in np.unique(at.cover[at.cover > 1]).tolist():
+        if (is_narrow := at.cover > MOST_SERIES).any():
+            last[:, is_narrow] = exact(Thresholds(self.system, at.threshold[is_narrow]), steps=64)
+        for cover in np.unique(at.cover[(at.cover > 1) & ~is_narrow]).tolist():
             if cover not in self._series:
                 self._series[cover] = self._fit_series(cover)
             inside = at.cover == cover
@@ -127,10 +134,10 @@ class ExactSolver:
         return np.asarray(series)
 
 
-def _scan_thresholds(system: System) -> Floats:
+def _scan_thresholds(system: System, floor: float) -> Floats:
     """A geometric grid, with more points where lives end, and the kinks."""
     lifetime, lead_time = system.lifetime, system.lead_time
-    lowest = max(lifetime.age_at(0.5) * 1e-4, lead_time / MAX_ORDER_QUANTITY)
+    lowest = max(lifetime.age_at(0.5) * floor, lead_time / MAX_ORDER_QUANTITY)
     highest = (lifetime.age_at(1 - 1e-9) + lead_time) * SCAN_RATIO
     geometric = np.exp(np.arange(np.log(lowest), np.log(highest), np.log(SCAN_RATIO)))
     early = np.geomspace(1e-6, 0.01, 30)

@@ -127,14 +127,17 @@ def _integrate(at: Thresholds, index: int, steps: int) -> tuple[float, float]:
     """
     lifetime = at.system.lifetime
     threshold, delay, terms = at.threshold[index], at.order_delay[index], at.cover[index] - 1
-    steps = max(min(steps, LARGEST_LATTICE // terms), 64)
+    # Only a failure falls short, and more than this many are too unlikely to count.
+    expected = terms * at.failure_probability[index]
+    failures = min(terms, int(expected + 9 * np.sqrt(expected)) + 20)
+    steps = max(min(steps, LARGEST_LATTICE // failures), 64)
     step = threshold / steps
 
     ages = np.append(np.linspace(threshold, 0, steps + 1), delay)
     excess = ages - lifetime.limited_mean(ages)  # E[(shortfall − z)⁺] at z = τ − age
     mass = _lattice_mass(np.maximum(excess[:-1] - excess[-1], 0), step)
     if terms > 1:
-        points = terms * steps + 1
+        points = failures * steps + 1
         size = 1 << int(points - 1).bit_length()
         others = np.fft.rfft(_lattice_mass(excess[:-1], step), size) ** (terms - 1)
         mass = np.fft.irfft(np.fft.rfft(mass, size) * others, size)[:points]

@@ -1,6 +1,7 @@
 """The recommended policy of one instance, in words."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from jsp.engine.age_batch.cycle import order_timing
 from jsp.experiments.ground.wording import amount, count
 from jsp.experiments.model import Run
 from jsp.experiments.models.age_batch.schema import Parameters
-from jsp.experiments.views.findings import against_given_policies
+from jsp.experiments.views.findings import Row, against_given_policies
 
 # Below this share of survivors, a threshold is running to failure in all but name.
 HARDLY_ANY = 2e-4
@@ -17,52 +18,77 @@ HARDLY_ANY = 2e-4
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
     parameters: Parameters = run.instance.parameters
-    threshold, profit = chosen["threshold"], chosen["exact_profit_rate"]
-    paragraphs = [
-        f"{_replacement(parameters, threshold)} "
-        f"Order {count(chosen['order_quantity'], 'spare')} at a time, "
-        f"{_ordering(parameters, threshold)}."
-    ]
+    profit = chosen["exact_profit_rate"]
     if parameters.revenue_rate == 0:
         outcome = f"With no revenue there is no profit: the cost rate is {amount(-profit, 5)}"
     elif profit > 0:
         outcome = f"This earns {amount(profit, 5)} per unit of time"
     else:
-        whose = "No policy" if chosen["approach"] == "exact" else "None of these policies"
+        is_best = chosen["approach"] == "exact"
+        whose = "No policy of this rule" if is_best else "None of these policies"
         outcome = f"{whose} makes a profit. This one loses {amount(-profit, 5)} per unit of time"
-    paragraphs.append(f"{outcome}, and the machine is up {chosen['uptime_pct']:.1f} % of the time.")
-    return paragraphs + against_given_policies(run, "exact_profit_rate")
+    outcome += f", and the machine is up {chosen['uptime_pct']:.1f} % of the time."
+    given = against_given_policies(run, "exact_profit_rate", partial(_given_rule, parameters))
+    return [rule(parameters, chosen) + _futility(parameters, chosen), outcome, *given]
 
 
-def _replacement(parameters: Parameters, threshold: float) -> str:
-    lifetime = parameters.system().lifetime
-    if not lifetime.wears_out:
-        futile = "the component does not wear out"
-    elif parameters.preventive_cost >= parameters.corrective_cost:
-        futile = "it costs no less than a corrective one"
+def rule(parameters: Parameters, row: Row) -> str:
+    """A policy as it is priced."""
+    threshold = row["threshold"]
+    if _runs_to_failure(parameters, threshold):
+        replacing = "Run to failure."
     else:
-        futile = ""
-    if 1 - lifetime.cdf(np.array(threshold)) < HARDLY_ANY:
-        reason = f", because {futile}" if futile else " here"
-        return f"Run to failure: preventive replacement does not pay{reason}."
-    advice = f"Replace the component at age {amount(threshold)}, or when it fails."
-    if futile:
-        advice += (
-            f" Preventive replacement never pays for itself, because {futile}; the age limit only "
-            "brings the next order forward."
+        replacing = f"Replace the component at age {amount(threshold)}, or when it fails."
+    words = (
+        f"{replacing} Order {count(row['order_quantity'], 'spare')} at a time, "
+        f"{_ordering(parameters, threshold)}."
+    )
+    if math.isfinite(threshold) and parameters.lead_time > 0:
+        words += " Keep the last component until the delivery comes, and replace it then."
+    return words
+
+
+def _given_rule(parameters: Parameters, row: Row) -> str:
+    words = rule(parameters, row)
+    if math.isinf(row["threshold"]) and parameters.lead_time > 0:
+        words += (
+            " So the machine waits a whole lead time for every order. If you order sooner than "
+            "that today, the gain is overstated."
         )
-    return advice
+    return words
+
+
+def _runs_to_failure(parameters: Parameters, threshold: float) -> bool:
+    return bool(1 - parameters.system().lifetime.cdf(np.array(threshold)) < HARDLY_ANY)
+
+
+def _futility(parameters: Parameters, row: Row) -> str:
+    """Why preventive replacement does not pay, where it does not."""
+    if not parameters.system().lifetime.wears_out:
+        reason = "the component does not wear out"
+    elif parameters.preventive_cost >= parameters.corrective_cost:
+        reason = "it costs no less than a corrective one"
+    else:
+        return ""
+    if _runs_to_failure(parameters, row["threshold"]):
+        return f" Preventive replacement does not pay, because {reason}."
+    return (
+        f" Preventive replacement never pays for itself, because {reason}; the age limit only "
+        "brings the next order forward."
+    )
 
 
 def _ordering(parameters: Parameters, threshold: float) -> str:
     cover, order_delay = order_timing(np.array(threshold), parameters.lead_time)
-    delay = float(order_delay)
-    left = f"leaves {count(int(cover) - 1, 'spare')} on the shelf"
-    component = "the last component" if cover == 1 else f"the component that {left}"
+    delay, spares = float(order_delay), int(cover) - 1
     if parameters.lead_time == 0:
         return "when a replacement is due and the shelf is empty"
+    shelf = f"{count(spares, 'spare')} left" if spares else "no spare left"
     if math.isinf(delay):
-        return f"when {component} fails"
+        return f"when the component fails with {shelf} on the shelf"
     if delay < 1e-6 * threshold:
-        return f"when you fit {component}"
-    return f"when {component} reaches age {amount(delay)} or fails"
+        return f"as soon as there {'are' if spares > 1 else 'is'} {shelf} on the shelf"
+    return (
+        f"when there {'are' if spares > 1 else 'is'} {shelf} on the shelf and the component in "
+        f"use reaches age {amount(delay)} or fails"
+    )

@@ -107,7 +107,7 @@ def _sample_path(run: Run) -> Figure:
 
     run = run.first_instance()
     policy = _recommended(run)
-    lifetimes = simulator(run.instance, "evaluation").lifetimes(0, policy.order_quantity)[:, :3]
+    lifetimes = simulator(run.instance, "evaluation", 1, 3).lifetimes(0, policy.order_quantity)
     services, orders = sample_path(lifetimes, policy, run.instance.parameters.lead_time)
     fitted, stopped, removed, spares, failed = np.array(services).T
     title = f"A sample path at τ = {policy.threshold:.4g}, Q = {policy.order_quantity}"

@@ -16,13 +16,13 @@ from jsp.experiments.model import (
     Positive,
     PositiveOrNever,
     Problem,
-    Replications,
     Section,
     law,
 )
 
 Approach = Literal["best", "A1", "A2", "A2-printed", "S1", "S2", "S3", "S4", "S5", "exact"]
 
+REPLICATIONS, CYCLES = 5, 2000
 MOST_THRESHOLDS = 1_000_000
 MOST_LIFETIMES = 250_000_000  # in memory at once, at 8 bytes each
 MOST_SEARCHED = 1e13  # simulated components: about half an hour
@@ -58,10 +58,14 @@ class Policy(model.GivenPolicy):
     order_quantity: Annotated[int, Field(ge=1, le=MAX_ORDER_QUANTITY), NUMERIC]
 
 
-class Simulation(model.Simulation):
-    replications: Replications = 5
-    cycles: Count = 2000
-    """Deliveries per replication."""
+class Simulation(model.Sampling):
+    cycles: Count | None = None
+    """Deliveries per replication. Left out, they grow until the profit is precise."""
+
+    @property
+    def first_effort(self) -> tuple[int, int]:
+        """Replications and cycles."""
+        return self.replications or REPLICATIONS, self.cycles or CYCLES
 
 
 class Search(Section):
@@ -118,8 +122,8 @@ class AgeBatch(model.Instance):
             mean = system.lifetime.mean
             likely = economic_batch(self.parameters.prices(), mean)
             likely = max(likely, math.ceil(system.lead_time / mean))
-        cycles = self.simulation.replications * self.simulation.cycles
-        searched = thresholds * cycles * likely**2 / 2
+        cycles = math.prod(self.simulation.first_effort)
+        searched = thresholds * cycles * likely**2 / 2 if self.simulation.cycles else 0
 
         if likely > MAX_ORDER_QUANTITY:
             yield Problem(

@@ -1,20 +1,29 @@
 """Choose and evaluate the policies of instances that share one physical system."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from jsp.engine.age_batch import renewal
-from jsp.engine.age_batch.cycle import Policy, Prices, Rates, System
+from jsp.engine.age_batch.cycle import Policy, Prices, Rates
 from jsp.engine.age_batch.grid_search import Grid, SequentialSearch, joint_search
 from jsp.engine.age_batch.optimum import ExactSolver
 from jsp.engine.age_batch.simulation import Simulator
 from jsp.engine.arrays import Floats
+from jsp.engine.effort import PRECISION, Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
-from jsp.experiments.model import Recorder
+from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.age_batch.schema import AgeBatch
 from jsp.experiments.store.ranking import loss_pct
+
+# Unless the cycles are stated: the most lives in a first run, and the cap on one attempt.
+FIRST_LIVES, MOST_LIVES = 50_000, 30_000_000
+FEWEST_CYCLES = 50
+RARE = 0.05  # failures of a smaller share of the components are priced by their expectation
 
 APPROXIMATIONS: dict[str, renewal.Rule] = {
     "A1": renewal.first_approximation,
@@ -28,62 +37,120 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
     system = shared.parameters.system()
     price_lists = [instance.parameters.prices() for instance in instances.values()]
     exact = ExactSolver(system)
-    optima = [
-        exact.optimum(prices) if instance.approaches else None
-        for instance, prices in zip(instances.values(), price_lists, strict=True)
-    ]
+    optima = [exact.optimum(prices) for prices in price_lists] if shared.approaches else []
     chosen = {
-        approach: optima if approach == "exact" else _choose(approach, shared, system, price_lists)
+        approach: optima if approach == "exact" else _choose(approach, shared, price_lists, optima)
         for approach in shared.approaches
     }
-    judge = simulator(shared, "evaluation" if shared.search.judge_on == "fresh" else "search")
-
-    @cache  # many price lists lead to the same policy
-    def evaluate(policy: Policy) -> tuple[Rates, dict[str, Floats], Rates]:
-        cycle = judge.run(np.array([policy.threshold]), policy.order_quantity)
-        measures = {name: column[:, 0] for name, column in cycle.measures().items()}
-        return cycle.rates(), measures, exact.cycle(policy).rates()
-
+    judge = _Judge(shared, exact)
     for index, (number, instance) in enumerate(instances.items()):
-        prices, optimum = price_lists[index], optima[index]
-        policies = {str(name): choice for name in chosen if (choice := chosen[name][index])}
+        prices = price_lists[index]
+        policies = {str(name): choices[index] for name, choices in chosen.items()}
         policies |= {p.name: Policy(p.threshold, p.order_quantity) for p in instance.policies}
-        highest = np.array(exact.profit_rate(optimum, prices) if optimum else np.nan)
+        highest = np.array(exact.profit_rate(optima[index], prices) if optima else np.nan)
         for name, policy in policies.items():
-            simulated, measures, expected = evaluate(policy)
-            profit = expected.profit(prices)
-            values = policy._asdict() | {
-                "exact_profit_rate": profit[0],
-                "exact_delta_pct": loss_pct(profit, highest, sense=-1)[0],
-            }
-            samples = {"profit_rate": simulated.profit(prices)[:, 0], **measures}
-            record.policy(number, name, values, samples)
+            profit = judge.expected(policy).rates().profit(prices)
+            loss = loss_pct(profit, highest, sense=-1)[0]
+            samples, values = judge.samples(policy, prices)
+            if name == "best" and shared.simulation.cycles is None and loss > 100 * PRECISION:
+                missed = f"the simulated search ended {loss:.2g} % below 'exact'"
+                values["note"] = note_of([values.get("note", ""), missed])
+            values |= {"exact_profit_rate": profit[0], "exact_delta_pct": loss}
+            record.policy(number, name, policy._asdict() | values, samples)
 
 
-def simulator(instance: AgeBatch, purpose: str) -> Simulator:
-    settings = instance.simulation
-    streams = Streams(settings.seed, purpose)
-    return Simulator(instance.parameters.system(), streams, settings.replications, settings.cycles)
+def simulator(instance: AgeBatch, purpose: str, replications: int, cycles: int) -> Simulator:
+    streams = Streams(instance.simulation.seed, purpose)
+    return Simulator(instance.parameters.system(), streams, replications, cycles)
+
+
+class _Judge:
+    """Simulates policies for any prices. Many price lists lead to the same policy."""
+
+    def __init__(self, shared: AgeBatch, exact: ExactSolver) -> None:
+        self._settings = shared.simulation
+        purpose = "evaluation" if shared.search.judge_on == "fresh" else "search"
+        # The first effort's lifetimes are kept, and those of the latest larger one.
+        self._simulator = lru_cache(2)(partial(simulator, shared, purpose))
+        self.expected = cache(exact.cycle)
+        self._simulated = cache(self._simulate)
+
+    def samples(self, policy: Policy, prices: Prices) -> tuple[dict[str, Floats], dict[str, Any]]:
+        """The samples of a policy's row, and the values that say how sure they are."""
+        settings = self._settings
+        replications, cycles = settings.first_effort
+        if settings.cycles is None:
+            cycles = max(min(cycles, FIRST_LIVES // policy.order_quantity), FEWEST_CYCLES)
+
+        def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
+            length = int(cycles * effort.stretch)
+            rates, measures = self._simulated(policy, effort.replications, length)
+            profit = rates.profit(prices)[:, 0]
+            return {"profit_rate": profit, **measures}, Estimate(profit)
+
+        most_stretch = math.inf if settings.cycles is None else 1
+        budget = settings.budget(
+            replications, cycles * policy.order_quantity, MOST_LIVES, most_stretch
+        )
+        if not budget.has_target:
+            return simulate(Effort(replications))[0], {}
+        settled = until_precise(simulate, budget)
+        return settled.result, {"half_width": settled.half_width, "note": note_of(settled.doubts())}
+
+    def _simulate(
+        self, policy: Policy, replications: int, cycles: int
+    ) -> tuple[Rates, dict[str, Floats]]:
+        threshold = np.array([policy.threshold])
+        cycle = self._simulator(replications, cycles).run(threshold, policy.order_quantity)
+        failures = self.expected(policy).failures
+        if self._settings.cycles is None and failures[0] < RARE * policy.order_quantity:
+            cycle = cycle._replace(failures=np.broadcast_to(failures, cycle.failures.shape))
+        return cycle.rates(), {name: column[:, 0] for name, column in cycle.measures().items()}
 
 
 def _choose(
-    approach: str, shared: AgeBatch, system: System, price_lists: Sequence[Prices]
+    approach: str, shared: AgeBatch, price_lists: Sequence[Prices], optima: Sequence[Policy]
 ) -> Sequence[Policy]:
+    system = shared.parameters.system()
     grid = Grid.of(system, shared.search.step)
     if approach == "best":
-        search = simulator(shared, "search")
-
-        def evaluate(thresholds: Floats, order_quantity: int) -> Rates:
-            by_replication = search.run(thresholds, order_quantity).rates()
-            return Rates(*(rate.mean(axis=0) for rate in by_replication))
-
-    elif approach in APPROXIMATIONS:
-
-        def evaluate(thresholds: Floats, order_quantity: int) -> Rates:
-            formula = renewal.Formula.of(system, thresholds, APPROXIMATIONS[approach])
-            return formula.cycle(order_quantity).rates()
-
-    else:
+        return _by_simulation(shared, grid, price_lists, optima)
+    if approach not in APPROXIMATIONS:
         sequential = SequentialSearch(system, grid)
         return [sequential.policy(approach, prices) for prices in price_lists]
+
+    def evaluate(thresholds: Floats, order_quantity: int) -> Rates:
+        formula = renewal.Formula.of(system, thresholds, APPROXIMATIONS[approach])
+        return formula.cycle(order_quantity).rates()
+
     return joint_search(system, grid, evaluate, price_lists)
+
+
+def _by_simulation(
+    shared: AgeBatch, grid: Grid, price_lists: Sequence[Prices], optima: Sequence[Policy]
+) -> list[Policy]:
+    """Unless the cycles are stated, a larger batch gets fewer, since each holds more lives."""
+    system, settings = shared.parameters.system(), shared.simulation
+    replications, most = settings.first_effort
+    groups = defaultdict(list)
+    for index, optimum in enumerate(optima):
+        halvings = max(math.ceil(math.log2(most * optimum.order_quantity / FIRST_LIVES)), 0)
+        groups[settings.cycles or max(most >> halvings, FEWEST_CYCLES)].append(index)
+
+    def evaluate(search: Simulator, thresholds: Floats, order_quantity: int) -> Rates:
+        cycle = search.run(thresholds, order_quantity)
+        if settings.cycles is None:
+            # Where no failure is seen, the search would take a long threshold for a safe one.
+            rule = renewal.first_approximation
+            expected = renewal.Formula.of(system, thresholds, rule).cycle(order_quantity).failures
+            is_rare = expected < RARE * order_quantity
+            cycle = cycle._replace(failures=np.where(is_rare, expected, cycle.failures))
+        return Rates(*(rate.mean(axis=0) for rate in cycle.rates()))
+
+    chosen: dict[int, Policy] = {}
+    for cycles, members in groups.items():
+        search = simulator(shared, "search", replications, cycles)
+        own = [price_lists[index] for index in members]
+        found = joint_search(system, grid, partial(evaluate, search), own)
+        chosen |= dict(zip(members, found, strict=True))
+    return [chosen[index] for index in range(len(price_lists))]

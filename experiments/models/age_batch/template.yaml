@@ -13,7 +13,8 @@ parameters:
   # Or gamma (shape, scale), lognormal (mean, sd), exponential (mean), deterministic (value).
   lifetime: {distribution: weibull, shape: 2, scale: 25}
 
-# `exact` is the true optimum. The thesis' approaches are best, A1, A2 and S1 to S5.
+# `exact` is the best policy of the thesis' rule.
+# The thesis' approaches are best, A1, A2 and S1 to S5.
 approaches: [exact]
 
 # What you do today, for comparison.
@@ -25,4 +26,5 @@ policies:
 #   lead_time: [20, 30, 60]
 #   lifetime.shape: [1.5, 2, 5]
 
-simulation: {seed: 0, replications: 5, cycles: 2000}
+# Runs grow until the 95 % half-width is within this share of the profit.
+simulation: {seed: 0, precision: 0.01}
