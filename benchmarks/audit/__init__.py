@@ -1,0 +1,1 @@
+"""Default runs on random instances, against references. docs/accuracy.md has the method."""

@@ -1,0 +1,84 @@
+"""`python -m benchmarks.audit`. It exits with 1 if a target is missed."""
+
+import argparse
+import json
+import logging
+import sys
+import time
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.audit.judging import judged_rows, misses, summary
+from benchmarks.measuring import empty_folder
+from jsp.experiments import InputError, run
+from jsp.experiments.registry import PACKAGES
+
+FULL = 100
+
+
+def module_of(model):
+    return import_module(f"benchmarks.audit.{model.replace('-', '_')}")
+
+
+def config_of(model, seed):
+    generator = np.random.default_rng([zlib.crc32(model.encode()), seed])
+    return {"model": model, "parameters": module_of(model).draw(generator)}
+
+
+def audit(model, seed):
+    """The records of one instance. One that jsp refuses has its reason instead."""
+    logging.getLogger("jsp").setLevel(logging.CRITICAL)
+    about = {"model": model, "seed": seed}
+    with empty_folder() as folder, threadpool_limits(1):
+        start = time.process_time()
+        try:
+            result = run(config_of(model, seed), out=folder / "run", seed=seed, jobs=1)
+        except InputError as error:
+            return [about | {"refusal": str(error)}]
+        about["seconds"] = time.process_time() - start
+        for failure in result.failures:
+            if failure["traceback"]:
+                raise RuntimeError(f"{model} {seed}: {failure['traceback']}")
+        if result.failures or result.recommendations.empty:
+            return [about | {"refusal": str(result.failures or "no feasible policy")}]
+        reference = module_of(model).reference(result, seed)
+        return [about | record for record in judged_rows(result, reference)]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=list(PACKAGES))
+    parser.add_argument("--instances", type=int, default=FULL, help="for each model")
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--save", type=Path, help="a file that gets a line of JSON for each row")
+    options = parser.parse_args()
+
+    records = []
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for model in options.models:
+            seed, wanted = options.first_seed, options.instances
+            while wanted:  # further seeds stand in for those that were refused
+                seeds = range(seed, seed + wanted)
+                seed += wanted
+                for found in pool.map(audit, [model] * len(seeds), seeds):
+                    records += found
+                    if "refusal" not in found[0]:
+                        wanted -= 1
+                    if options.save:
+                        with options.save.open("a") as file:
+                            file.writelines(json.dumps(each) + "\n" for each in found)
+    figures = summary(records)
+    print(figures.to_string(float_format=lambda value: f"{value:.4g}"))
+    missed = misses(figures, is_sample=options.instances < FULL)
+    print(*(missed or ["Every target is met."]), sep="\n")
+    sys.exit(1 if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
