@@ -79,7 +79,7 @@ def longer_search(pricer, cycles):
 
     def priced(policies, cycles):
         outcomes = pricer.sharp_outcomes(policies, 2, cycles / 2 / CYCLES)
-        found = [(*each.best_hedging_point(pricer.prices), each.policy) for each in outcomes]
+        found = [(*pricer.least_cost(each), each.policy) for each in outcomes]
         feasible = [
             (cost, p._replace(hedging_point=s)) for s, cost, p in found if not math.isnan(cost)
         ]

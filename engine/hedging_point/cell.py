@@ -26,6 +26,10 @@ class Cell:
     threshold_after_preventive: bool = False  # the other reading of MBRP's test
 
     @property
+    def laws(self) -> tuple["Distribution", ...]:
+        return self.lifetime, self.corrective_time, self.preventive_time
+
+    @property
     def needed_availability(self) -> float:
         """At or below this the backlog grows without bound."""
         return self.demand_rate / self.max_production_rate if self.demand_rate else 0.0

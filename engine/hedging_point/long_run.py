@@ -10,6 +10,7 @@ from jsp.engine.hedging_point.simulation import Draws, Outcome, simulate_windows
 CYCLES = 20_000  # of running and maintenance, in a run before any stretching
 # A hedging point is priced finely within this factor of the one that a path is centred on.
 SHARP = 12
+RECOVERIES = 20  # from a mean shortfall, that a run must have time for
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,22 @@ class Pricer:
         bias = start_up_bias(rates[0], rates[-1])
         return outcomes[0], Estimate(rates[0], self.unseen(outcomes[0]), bias)
 
+    def unsettled(self, outcome: Outcome, hedging_point: float) -> float:
+        """A surcharge on a policy so near capacity that the runs cannot show its long-run cost.
+
+        Without it a search would settle where the backlog grows too slowly to be seen.
+        """
+        if self.protocol.horizon is not None or outcome.spare_capacity <= 0:
+            return 0.0
+        recovery = outcome.mean_shortfall / outcome.spare_capacity
+        share = (RECOVERIES * recovery / outcome.horizon) ** 2
+        return share * outcome.inventory_cost_at(hedging_point, self.prices)
+
+    def least_cost(self, outcome: Outcome) -> tuple[float, float]:
+        """The best hedging point, and the cost there by which a search compares policies."""
+        hedging_point, cost = outcome.best_hedging_point(self.prices)
+        return hedging_point, cost + self.unsettled(outcome, hedging_point)
+
     def unseen(self, outcome: Outcome) -> float:
         """What a few more stops that find no stock would add to the cost rate."""
         cell, prices = self.draws.cell, self.prices
@@ -70,6 +87,11 @@ class Pricer:
             min(outcome.preventive_actions.sum(), UNSEEN_EVENTS) * cell.preventive_time.variance
         )
         cost = prices.backlog_cost * per_square * squares
+        is_random = any(law.variance for law in cell.laws)
+        if is_random and outcome.spare_capacity > 0:
+            # Near capacity the stock runs out in long slumps, as deep as the mean shortfall.
+            slump = outcome.mean_shortfall**2 / outcome.spare_capacity
+            cost = max(cost, UNSEEN_EVENTS * prices.backlog_cost * slump)
         if self.protocol.horizon is not None and cell.lifetime.variance:
             cost += UNSEEN_EVENTS * prices.corrective_cost
         return float(cost / (len(outcome.repairs) * outcome.horizon))

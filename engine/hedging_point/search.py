@@ -47,7 +47,7 @@ def best_policy(
 
     best, lowest = None, math.inf
     for outcome in pricer.sharp_outcomes(candidates, runs, stretch):
-        hedging_point, cost = outcome.best_hedging_point(pricer.prices)
+        hedging_point, cost = pricer.least_cost(outcome)
         if cost < lowest * (1 - WORTHWHILE):
             best, lowest = outcome.policy._replace(hedging_point=hedging_point), cost
     if best is None:
@@ -133,7 +133,8 @@ class _Search:
     def _stocked(self, policy: Policy, effort: Effort) -> tuple[Policy, Estimate]:
         (outcome,) = self.pricer.sharp_outcomes([policy], self.runs, effort.stretch)
         best, _ = outcome.best_hedging_point(self.pricer.prices)
-        estimate = Estimate(outcome.costs_at(best, self.pricer.prices), self.pricer.unseen(outcome))
+        errors = self.pricer.unseen(outcome), self.pricer.unsettled(outcome, best)
+        estimate = Estimate(outcome.costs_at(best, self.pricer.prices), *errors)
         return policy._replace(hedging_point=best), estimate
 
     def _budget(self, stretch: float, cap: float) -> Budget:
@@ -164,4 +165,4 @@ class _Search:
 
     def _costs(self, points: Floats, runs: int, stretch: float) -> Floats:
         outcomes = self.pricer.sharp_outcomes(list(map(self.policy, points)), runs, stretch)
-        return np.array([each.best_hedging_point(self.pricer.prices)[1] for each in outcomes])
+        return np.array([self.pricer.least_cost(each)[1] for each in outcomes])

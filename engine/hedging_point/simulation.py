@@ -42,6 +42,12 @@ class Outcome(NamedTuple):
     repairs: Floats
     preventive_actions: Floats
     is_feasible: bool
+    spare_capacity: float  # the mean rate at which a shortfall is made up
+
+    @property
+    def mean_shortfall(self) -> float:
+        """Below the hedging point."""
+        return float(self.backlog[:, 0].mean())
 
     def measures(self, prices: Prices) -> dict[str, Floats]:
         """At the policy's own hedging point."""
@@ -68,6 +74,10 @@ class Outcome(NamedTuple):
         costs = self._inventory_cost(prices).mean(axis=0) + self._maintenance_cost(prices).mean()
         index = costs.argmin()
         return float(self.hedging_points[index]), costs[index] if self.is_feasible else math.nan
+
+    def inventory_cost_at(self, hedging_point: float, prices: Prices) -> float:
+        index = np.searchsorted(self.hedging_points, hedging_point)
+        return float(self._inventory_cost(prices)[:, index].mean())
 
     def costs_at(self, hedging_point: float, prices: Prices) -> Floats:
         """By replication, at one of `hedging_points`."""
@@ -99,7 +109,7 @@ class Draws:
         self._kept: dict[int, tuple[list[Floats], list[np.random.Generator]]] = {}
 
     def chunks(self, replication: int) -> Iterator[Floats]:
-        laws = self.cell.lifetime, self.cell.corrective_time, self.cell.preventive_time
+        laws = self.cell.laws
         if replication not in self._kept:
             generators = [self.streams.generator(replication, index) for index in range(3)]
             self._kept[replication] = [], generators
@@ -195,15 +205,17 @@ def simulate_windows(
     outcomes = []
     for index, (policy, (length, *_)) in enumerate(zip(policies, windows, strict=True)):
         state = states[index]
+        availability = state[UPTIME] / length
         outcome = Outcome(
             policy=policy,
             horizon=length,
             hedging_points=pairs[index][0].middle * _EDGES,
             backlog=backlog[index] / length,
-            availability=state[UPTIME] / length,
+            availability=availability,
             repairs=state[EXPECTED],
-            preventive_actions=state[REPAIRS] + state[PREVENTIVE] - state[EXPECTED],
-            is_feasible=state[UPTIME].mean() / length > cell.needed_availability,
+            preventive_actions=state[PREVENTIVE],
+            is_feasible=availability.mean() > cell.needed_availability,
+            spare_capacity=cell.max_production_rate * availability.mean() - cell.demand_rate,
         )
         outcomes.append(outcome)
     return outcomes
@@ -211,6 +223,8 @@ def simulate_windows(
 
 def _early_hazard(cell: Cell, policy: Policy) -> Floats:
     longest = policy.interval + policy.age_threshold
+    if longest > cell.lifetime.age_at(0.9):  # nearly every cycle ends in a failure anyway
+        return _AS_THEY_FALL
     ages = np.linspace(0, min(cell.lifetime.age_at(EARLY_SHARE), longest), HAZARD_STEPS + 1)
     return np.array([ages, -cell.lifetime.log_survival(ages)])
 

@@ -12,6 +12,7 @@ from jsp.engine.hedging_point.cell import Policy, Rule
 from jsp.engine.hedging_point.long_run import CYCLES, Pricer
 from jsp.engine.hedging_point.search import best_policy
 from jsp.engine.hedging_point.simulation import KEPT_BY_A_SEARCH, Draws, Outcome
+from jsp.engine.intervals import half_width
 from jsp.experiments.model import Recorder, Streams, note_of
 from jsp.experiments.models.hedging_point.schema import HedgingPoint
 from jsp.experiments.models.surfaces.schema import DIRECT
@@ -90,6 +91,7 @@ def _by_surface(
     def costs(points: Floats, runs: int) -> Floats:
         outcomes = pricer.outcomes(list(map(policy_at, points)), runs)
         rates = np.array([outcome.measures(pricer.prices)["cost_rate"] for outcome in outcomes])
+        rates += [[pricer.unsettled(each, each.policy.hedging_point)] for each in outcomes]
         return np.where([[outcome.is_feasible] for outcome in outcomes], rates, np.nan)
 
     placed = centre[: len(factors)], radius[: len(factors)]
@@ -113,8 +115,10 @@ def _confirmed(
         outcome, estimate = judge.estimate(
             policy, effort.replications, FIRST_STRETCH * effort.stretch
         )
-        # A backlog that grows without bound is not worth measuring.
-        return outcome, estimate if outcome.is_feasible else Estimate(np.zeros(1))
+        hope = outcome.availability.mean() + 2 * np.nan_to_num(half_width(outcome.availability))
+        if hope > judge.draws.cell.needed_availability:
+            return outcome, estimate
+        return outcome, Estimate(np.zeros(1))  # a backlog without bound is not worth measuring
 
     if settings.horizon is None:
         budget = settings.budget(STEADY_REPLICATIONS, FIRST_STRETCH * CYCLES, MOST_CYCLES, math.inf)

@@ -13,6 +13,8 @@ from jsp.engine.surfaces.exploration import Surface, explore
 from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.surfaces.schema import SurfaceSearch
 
+SMALLER_REGIONS = 1 / 4, 1 / 16  # in which a quadratic may describe the pilot's valley better
+
 
 def search_surface(
     settings: SurfaceSearch,
@@ -28,24 +30,38 @@ def search_surface(
     `pilot()` gives a centre and a radius for the factors whose levels the config leaves out.
     """
     given = settings.regions.get(approach, {})
-    levels = {name: tuple(sorted(values)) for name, values in given.items()}
-    placed = pilot() if any(factor.name not in given for factor in factors) else None
-    if placed:
-        for factor, centre, radius in zip(factors, *placed, strict=True):
-            levels.setdefault(factor.name, spread(factor, centre, radius))
+    movable = [settings.move or factor.name not in given for factor in factors]
 
     def respond(points: Floats) -> Floats:
         costs = simulate(points, settings.replications * settings.runs)
         return np.asarray(costs.reshape(len(points), -1, settings.runs).mean(axis=2))
 
-    region = Region(tuple(factors), tuple(levels[factor.name] for factor in factors))
-    movable = [settings.move or factor.name not in given for factor in factors]
-    rounds = explore(respond, region, settings.design, movable, settings.drop_above, settings.omit)
-    if given or not placed:
+    def explore_around(centre: Floats, radius: Floats) -> list[Surface]:
+        levels = [
+            tuple(sorted(given[factor.name])) if factor.name in given else spread(factor, *place)
+            for factor, *place in zip(factors, centre, radius, strict=True)
+        ]
+        region = Region(tuple(factors), tuple(levels))
+        return explore(
+            respond, region, settings.design, movable, settings.drop_above, settings.omit
+        )
+
+    is_placed = all(factor.name in given for factor in factors)
+    centre, radius = np.zeros((2, len(factors))) if is_placed else pilot()
+    rounds = explore_around(centre, radius)
+    if given:
         return rounds, list(rounds[-1].cautions())
+
+    def loses_to_pilot() -> bool:
+        found, rival = respond(np.array([rounds[-1].optimum, centre])).mean(axis=1)
+        return not found <= rival * (1 + PRECISION)
+
     # A fit's faults are no doubt about its optimum if that is as cheap as the pilot's.
-    found, rival = respond(np.array([rounds[-1].optimum, placed[0]])).mean(axis=1)
-    if not found > rival * (1 + PRECISION):
+    for share in SMALLER_REGIONS:
+        if not loses_to_pilot():
+            return rounds, []
+        rounds += explore_around(centre, share * radius)
+    if not loses_to_pilot():
         return rounds, []
     loss = "the surface's optimum costs more than the pilot search's, so prefer the direct search"
     return rounds, [loss, *rounds[-1].cautions()]
