@@ -57,8 +57,14 @@ def joint_search(
 ) -> list[Policy]:
     """For each price list, try Q = 1, 2, ... at every threshold until the best profit stops rising.
 
-    One evaluation of the grid serves all the price lists.
+    One evaluation of the grid serves all the price lists. A small batch forces a long threshold,
+    which can make a peak of its own. So an open grid goes on at least to the batch that allows the
+    threshold of the sequential approaches.
     """
+    least = [1] * len(price_lists)
+    if grid.is_open:
+        sequential = SequentialSearch(system, grid)
+        least = [min(sequential.cover(prices), MAX_ORDER_QUANTITY // 2) for prices in price_lists]
     leaders: dict[int, tuple[float, Policy]] = {}
     rising = set(range(len(price_lists)))
     for order_quantity in grid.batches():
@@ -69,10 +75,10 @@ def joint_search(
         for index in sorted(rising):
             profit = rates.profit(price_lists[index])
             peak = profit.argmax()
-            if index in leaders and not _improves(profit[peak], leaders[index][0]):
-                rising.remove(index)
-            else:
+            if index not in leaders or _improves(profit[peak], leaders[index][0]):
                 leaders[index] = profit[peak], Policy(float(thresholds[peak]), order_quantity)
+            elif order_quantity >= least[index]:
+                rising.remove(index)
         if not rising:
             return [leaders[index][1] for index in range(len(price_lists))]
     raise batch_too_large()
@@ -88,10 +94,7 @@ class SequentialSearch:
 
     def policy(self, approach: str, prices: Prices) -> Policy:
         """The choice of S1, S2, S3, S4 or S5."""
-        at = self.candidates
-        premium = prices.corrective_cost - prices.preventive_cost
-        renewal = prices.unit_cost + prices.preventive_cost + premium * at.failure_probability
-        index = (renewal / at.service).argmin()
+        at, index = self.candidates, self._cheapest(prices)
         threshold = float(at.threshold[index])
 
         if approach in ("S4", "S5"):
@@ -104,6 +107,15 @@ class SequentialSearch:
         if quantity > MAX_ORDER_QUANTITY:
             raise batch_too_large()
         return Policy(threshold, quantity)
+
+    def cover(self, prices: Prices) -> int:
+        """The smallest batch that allows their threshold."""
+        return int(self.candidates.cover[self._cheapest(prices)])
+
+    def _cheapest(self, prices: Prices) -> int:
+        at, premium = self.candidates, prices.corrective_cost - prices.preventive_cost
+        renewal = prices.unit_cost + prices.preventive_cost + premium * at.failure_probability
+        return int((renewal / at.service).argmin())
 
 
 def economic_batch(prices: Prices, demand_spacing: float) -> int:

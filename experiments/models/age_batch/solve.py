@@ -14,8 +14,9 @@ from jsp.engine.age_batch.grid_search import Grid, SequentialSearch, joint_searc
 from jsp.engine.age_batch.optimum import ExactSolver
 from jsp.engine.age_batch.simulation import Simulator
 from jsp.engine.arrays import Floats
-from jsp.engine.effort import PRECISION, Effort, Estimate, until_precise
+from jsp.engine.effort import PRECISION, STEADY_REPLICATIONS, Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
+from jsp.experiments.ground.wording import amount
 from jsp.experiments.model import Recorder, note_of
 from jsp.experiments.models.age_batch.schema import AgeBatch
 from jsp.experiments.store.ranking import loss_pct
@@ -53,7 +54,7 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
             loss = loss_pct(profit, highest, sense=-1)[0]
             samples, values = judge.samples(policy, prices)
             if name == "best" and shared.simulation.cycles is None and loss > 100 * PRECISION:
-                missed = f"the simulated search ended {loss:.2g} % below 'exact'"
+                missed = f"the simulated search ended {amount(loss, 2)} % below 'exact'"
                 values["note"] = note_of([values.get("note", ""), missed])
             values |= {"exact_profit_rate": profit[0], "exact_delta_pct": loss}
             record.policy(number, name, policy._asdict() | values, samples)
@@ -80,7 +81,11 @@ class _Judge:
         settings = self._settings
         replications, cycles = settings.first_effort
         if settings.cycles is None:
-            cycles = max(min(cycles, FIRST_LIVES // policy.order_quantity), FEWEST_CYCLES)
+            cycles = min(cycles, FIRST_LIVES // policy.order_quantity)
+            if settings.replications is None:  # the same work, and a steadier interval
+                cycles = cycles * replications // STEADY_REPLICATIONS
+                replications = STEADY_REPLICATIONS
+            cycles = max(cycles, FEWEST_CYCLES)
 
         def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
             length = int(cycles * effort.stretch)
