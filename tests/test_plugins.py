@@ -118,7 +118,8 @@ def test_a_worker_without_it_is_named(site, dask):
     [
         ("import numpy", "import nompy", "No module named 'nompy'"),
         ("MODEL =", "raise SystemExit(3)\nMODEL =", "SystemExit: 3"),
-        ("MODEL =", "MODLE =", "base_stock.MODEL must be a"),
+        ("MODEL =", "MODLE =", "base_stock defines no MODEL"),
+        ('references=("optimal",)', 'references=("optmal",)', "did you mean 'optimal'?"),
         ("def advise", "def advice", "did you mean 'advise'?"),
         ('name="base-stock"', 'name="other"', "has the name 'other'"),
         ('("base_stock",)', '("base_stock")', "`policy_columns` must be a tuple"),
@@ -130,6 +131,11 @@ def test_a_broken_one_says_why(site, old, new, reason):
     assert refused.returncode == 1
     assert "the model 'base-stock' of jsp-base-stock 1.0 cannot be loaded" in refused.stderr
     assert reason in refused.stderr
+
+
+def test_a_misspelt_policy_column_fails_its_instances(site):
+    site.edit('("base_stock",)', '("base_stok",)')
+    assert "recorded 'base_stock' for its column" in site.jsp("run", "seals.yaml").stderr
 
 
 @pytest.mark.parametrize("command", ["list", "schema", "run pump.yaml --dry-run"])

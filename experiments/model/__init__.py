@@ -3,13 +3,23 @@
 | To | Use |
 |---|---|
 | State a config's keys | `Instance`, `Parameters`, `GivenPolicy`, `Simulation`, `Section` |
-| Give a key its kind | `Positive`, `Natural`, `Fraction`, `Lifetime` and the like |
 | Refuse an instance | `Problem` before the run, `UnsolvableError` during it |
 | Describe the model | `Model` |
 | Solve | `Hooks`, `Recorder`, `Streams`, `law`, `note_of` |
 | Simulate until precise | `Sampling`, `until_precise`, `Effort`, `Estimate` |
 | Show a run | `Run`, `View`, `Outline`, `Table` |
 | Read a parameter from a file | `Reader`, `Attachment` |
+| Mark a row that nobody can follow | A true value in the column `BENCHMARK` |
+
+| A key's kind | Takes |
+|---|---|
+| `Positive`, `NonNegative`, `Fraction` | A number above 0, from 0, or from 0 to 1 |
+| `Count`, `Natural` | A whole number from 1, or from 0 |
+| `PositiveOrNever` | A positive number, or `never` for infinity |
+| `OneOrMore` | A number or a list of them, as a tuple |
+| `Lifetime`, `Duration` | A distribution, for `law`. A duration may be a plain number, and 0. |
+| `Label`, `Replications`, `Seed` | A name, a number of runs, and a seed |
+| `Annotated[int, Field(le=9), NUMERIC]` | A kind of your own, which refuses true and false |
 
 The smallest model is an economic order quantity:
 

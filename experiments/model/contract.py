@@ -130,7 +130,7 @@ class Model(Generic[OwnInstance]):
         task_per_approach: Whether approaches are slow and independent enough for a task each.
         maximise: Whether more of the objective is better. One named `profit...` always is.
         simplest: Approaches that are recommended, in this order, if they tie with the best.
-        hooks: Its code. By default that is in modules of `package`, as `HooksInModules` lists.
+        hooks: Its code. By default that is in modules of `package`, as the guide lists.
     """
 
     name: str

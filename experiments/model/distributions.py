@@ -54,7 +54,16 @@ Stated = Weibull | Gamma | Lognormal | Exponential | Deterministic
 
 
 def law(stated: Stated) -> Distribution:
-    """The engine's distribution."""
+    """What a `Lifetime` or `Duration` states, as an object to compute with.
+
+    It has a `mean`, a `variance` and `wears_out`. Its methods `cdf(time)`, `quantile(share)` and
+    `limited_mean(time)`, which is E[min(X, time)], take arrays. `sample(generator, count)` draws.
+
+    >>> import numpy as np
+    >>> life = law(Exponential(distribution="exponential", mean=10))
+    >>> life.mean, life.cdf(np.array([10.0])).round(3).tolist()
+    (10.0, [0.632])
+    """
     from jsp.engine import distributions  # SciPy, which printing a table does not need
 
     match stated:

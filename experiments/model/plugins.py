@@ -9,7 +9,7 @@ from importlib import import_module, metadata
 from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import iter_modules
-from typing import Any
+from typing import Any, get_args
 
 from jsp.experiments.ground.errors import nearest
 from jsp.experiments.model.contract import Hooks, HooksInModules, Model, View
@@ -46,6 +46,8 @@ def checked_model(name: str, package: str, attribute: str = "MODEL") -> Model[An
     """Load all of a model now, so that a fault cannot surface in a command about another."""
     with redirect_stdout(sys.stderr):  # what it prints must not end up in a table
         model = getattr(import_module(package), attribute, None)
+        if model is None:
+            raise ContractError(f"{package} defines no {attribute}; add one that is a Model")
         if not isinstance(model, Model):
             raise ContractError(f"{package}.{attribute} must be a jsp.experiments.model.Model")
         if model.name != name:
@@ -66,6 +68,12 @@ def _check_keys(model: Model[Any]) -> None:
     for name in model.system or ():
         if name not in parameters.model_fields:
             raise ContractError(f"`system` names '{name}', which is no parameter")
+    # Only a near miss is refused, since a given policy's name may stand here too.
+    entry_types = get_args(model.instance.model_fields["approaches"].annotation)
+    approaches = [name for kind in entry_types for name in get_args(kind) if isinstance(name, str)]
+    for name in *model.references, *model.preferred, *model.simplest:
+        if name not in approaches and (meant := nearest(name, approaches, cutoff=0.7)):
+            raise ContractError(f"it has no approach '{name}'; did you mean '{meant}'?")
 
 
 def _check_hooks(model: Model[Any]) -> None:

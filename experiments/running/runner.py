@@ -133,6 +133,8 @@ def _compute(
         folder.clear_work()
     for failure in sorted(failures):
         log.error("%s failed: %s", _instance_name(plan, failure.instance), failure.message)
+    if any(failure.traceback for failure in failures):
+        log.info("The manifest's `failures` has the tracebacks.")
 
 
 def _new_manifest(plan: Plan) -> Manifest:

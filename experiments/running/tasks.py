@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from jsp.engine import UnsolvableError
 from jsp.experiments.config.plan import Plan
+from jsp.experiments.ground.errors import nearest
 from jsp.experiments.model import Instance, Model, Recorder
 from jsp.experiments.model.recorder import Block
 
@@ -106,6 +107,10 @@ def _check_rows(task: Task, blocks: list[Block]) -> None:
     for block in blocks:
         if task.model.objective not in block:
             raise UnsolvableError(f"the model recorded a policy without {task.model.objective}")
+        undeclared = [name for name in block if name not in task.model.policy_columns]
+        for name in task.model.policy_columns:
+            if name not in block and (other := nearest(name, undeclared, cutoff=0.9)):
+                raise UnsolvableError(f"the model recorded '{other}' for its column '{name}'")
         recorded |= set(zip(block["instance"].tolist(), block["approach"].tolist(), strict=True))
     for number, instance in task.instances.items():
         for name in [*instance.approaches, *(policy.name for policy in instance.policies)]:

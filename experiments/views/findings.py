@@ -81,7 +81,7 @@ def against_given_policies(
 
 def _advice(run: Run) -> list[str]:
     if paragraphs := run.model.hooks.advise(run):
-        return paragraphs
+        return [paragraphs] if isinstance(paragraphs, str) else paragraphs
     model, chosen = run.model, run.recommendations.iloc[0]
     settings = listing(f"{spaced(key)} {amount(chosen[key])}" for key in model.policy_columns)
     return [f"Use {settings}. {outcome(run)}", *against_given_policies(run)]
