@@ -93,7 +93,7 @@ def test_a_given_policy_is_evaluated_under_free_storage():
 
 def test_a_loss_is_said_and_delta_keeps_its_sign():
     result = run(pump({"revenue_rate": 2}, approaches=["exact", "S1"]))
-    assert "No policy makes a profit" in " ".join(finding(result))
+    assert "No policy of this rule makes a profit" in " ".join(finding(result))
     assert row(result.policies, approach="S1")["delta_pct"] > 0
 
 
@@ -105,7 +105,7 @@ def test_advice_compares_with_the_users_own_policy():
     words = advice(pump(policies=[{"name": "current", "threshold": 14, "order_quantity": 7}]))
     assert "at age 16.66" in words
     assert "Order 8 spares" in words
-    assert "leaves 1 spare on the shelf reaches age 3.32" in words
+    assert "1 spare left on the shelf and the component in use reaches age 3.32" in words
     assert "'current' has a profit rate of 122.39" in words
 
 

@@ -76,7 +76,7 @@ def test_stopping_short_is_flagged_with_the_bounds():
     assert not only["converged"]
     assert only["lower_bound"] < 1.570041 < only["upper_bound"]
     assert "NOT CONVERGED" in only["note"]
-    assert "NOT CONVERGED" in finding(result)[0]
+    assert "NOT CONVERGED" in finding(result)[-1]
 
 
 def test_it_says_when_replacing_never_pays():

@@ -25,8 +25,7 @@ def policy_table(run: Run, title: str, rows: pd.DataFrame, columns: Sequence[str
         notes.append("half_width is that of a 95 % interval.")
     if "delta_pct" in shown:
         notes.append(f"delta_pct is the loss against {comparisons.reference_name(run)}.")
-    if (rows["note"] != "").any():
-        frame["note"] = rows["note"].to_numpy()
+    frame["note"] = rows["note"].to_numpy()
     return Table(title, frame, row_keys(run, frame, "approach"), notes)
 
 
@@ -138,9 +137,12 @@ def build_table(run: Run, name: str) -> Table:
 
 
 def _with_doubts(run: Run, table: Table) -> Table:
-    """A table without a column `note` still tells of the doubts about the recommendations."""
-    if "note" in table.frame:
+    """Rows of a policy get its note. Any other table tells of those about the recommendations."""
+    frame, keys = table.frame, ["instance", "approach"]
+    if "note" in frame or (run.policies["note"] == "").all():
         return table
+    if set(keys) <= set(frame.columns):
+        return replace(table, frame=frame.merge(run.policies[[*keys, "note"]], "left", keys))
     return replace(table, notes=[*table.notes, *doubts(run)])
 
 
