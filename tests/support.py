@@ -12,8 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from jsp.experiments import run
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.registry import PACKAGES
+from jsp.experiments.views.findings import finding
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE = ROOT.parent / "shared" / "data"
@@ -43,18 +45,43 @@ MANY_TASKS = {
     "hedging-point": template(
         "hedging-point",
         factors={"backlog_cost": list(range(10, 18))},
-        simulation={"horizon": 40_000},
+        simulation={"horizon": 40_000, "replications": 10},
     ),
     "block-spares": template(
         "block-spares",
         approaches=["no-blocks"],
-        factors={"shortage_cost": list(range(10, 30))},
+        factors={"shortage_cost": list(range(10, 26))},
+        simulation={"horizon": 20_000, "replications": 20},
     ),
     "condition-based": template(
-        "condition-based", factors={"order_cost": list(range(8))}, simulation={"horizon": 10_000}
+        "condition-based",
+        factors={"order_cost": list(range(8))},
+        simulation={"horizon": 10_000, "replications": 10},
     ),
-    "periodic-review": template("periodic-review", factors={"order_cost": list(range(60))}),
+    "periodic-review": template(
+        "periodic-review",
+        factors={"order_cost": list(range(60))},
+        simulation={"replications": 1000},
+        search={"scenarios": 100},
+    ),
 }
+
+
+def solved(model, parameters, **keys):
+    """A run with nothing stated but these."""
+    return run({"model": model, "parameters": parameters} | keys, jobs=1)
+
+
+def advice_of(result):
+    return " ".join(finding(result))
+
+
+def weibull(shape, scale):
+    return {"distribution": "weibull", "shape": shape, "scale": scale}
+
+
+def exponential(mean):
+    return {"distribution": "exponential", "mean": mean}
 
 
 def finished_tasks(folder):

@@ -20,3 +20,16 @@ def test_the_direct_search_finds_the_deeper_valley_and_keeps_the_bounds():
     scan = np.array(list(itertools.product(range(0, 12, 2), [3])), dtype=float)
     point, cost = search.minimum(scan, valleys, starts=3)
     assert [*point, cost] == approx([7.3, 0, 4], abs=0.01)
+
+
+def test_it_follows_a_slope_far_beyond_its_first_steps():
+    def bowl(points):
+        return (points[:, 0] - 54_321) ** 2
+
+    search = DirectSearch(bowl, [Factor("n", integer=True)], lambda _: np.ones(1), halvings=0)
+    assert search.descents([np.zeros(1)])[0][0].tolist() == [54_321]
+
+
+def test_a_tie_stays_where_it_is():
+    search = DirectSearch(lambda p: np.ones(len(p)), [Factor("x")], lambda _: np.ones(1), 3)
+    assert search.descents([np.array([5.0])])[0][0].tolist() == [5]

@@ -51,6 +51,14 @@ def spaced(name: str) -> str:
     return re.sub("_pct$", " %", name).replace("_", " ")
 
 
+def every(number: float, noun: str) -> str:
+    """
+    >>> every(1, "period"), every(4, "period")
+    ('every period', 'every 4 periods')
+    """
+    return f"every {noun if number == 1 else count(number, noun)}"
+
+
 def capitalised(text: str) -> str:
     """Text as the start of a sentence. A key or a file keeps its spelling."""
     first = text.partition(" ")[0]

@@ -7,9 +7,13 @@ import simpy
 
 
 class Plant:
-    """`lifetimes[spares][cycle]` is the life of the component with that many spares behind it."""
+    """`lifetimes[spares][cycle]` is the life of the component with that many spares behind it.
 
-    def __init__(self, lifetimes, threshold, lead_time):
+    `order_at` gives the spares on the shelf and the age at which to order, in place of the thesis'.
+    """
+
+    def __init__(self, lifetimes, threshold, lead_time, order_at=None):
+        self.order_at = order_at
         self.lifetimes, self.threshold, self.lead_time = lifetimes, threshold, lead_time
         self.uptime = self.stocked_time = self.shelf_time = self.failures = 0.0
         self.env = simpy.Environment()
@@ -23,12 +27,12 @@ class Plant:
         env, threshold = self.env, self.threshold
         # The fewest components that outlast the lead time if none fails.
         cover = next(n for n in itertools.count(1) if n * threshold >= self.lead_time * (1 - 1e-9))
+        left, delay = self.order_at or (cover - 1, max(cover * threshold - self.lead_time, 0))
         for cycle in range(len(self.lifetimes[0])):
             for spares in reversed(range(len(self.lifetimes))):
                 life, fitted = self.lifetimes[spares][cycle], env.now
                 failure = env.timeout(life)
-                if spares == cover - 1:
-                    delay = max(cover * threshold - self.lead_time, 0)
+                if spares == left:
                     delivery = env.process(self.order(failure, delay))
                 if spares:
                     yield failure | env.timeout(threshold)

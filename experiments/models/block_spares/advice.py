@@ -2,7 +2,7 @@
 
 import math
 
-from jsp.experiments.ground.wording import amount, count
+from jsp.experiments.ground.wording import amount, count, every
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
@@ -45,8 +45,8 @@ def _renewals(row: Row) -> str:
     age = math.ceil(row["age_factor"] * row["interval"] - 1e-9)
     which = f"the units that are at least {count(age, 'period')} old" if age else "all units"
     return (
-        f"Every {count(row['interval'], 'period')}, renew {which}; one that finds no spare runs "
-        "on until it gets one. Replace a unit that fails as soon as there is a spare."
+        f"Renew {which} {every(row['interval'], 'period')}; one that finds no spare runs on "
+        "until it gets one. Replace a unit that fails as soon as there is a spare."
     )
 
 

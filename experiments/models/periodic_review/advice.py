@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from jsp.experiments.ground.wording import count, listing
+from jsp.experiments.ground.wording import every, listing
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
@@ -42,6 +42,6 @@ def _plan(run: Run, row: Row) -> str:
         f"Use (s, S) = {levels}." if len(items) <= MOST_NAMED else "The table `items` has s and S."
     )
     return (
-        f"Review the stock at the end of every {count(review, 'period')}, and maintain every "
-        f"{count(review * row['maintenance_multiple'], 'period')} from period 1. {stock}"
+        f"Review the stock at the end of {every(review, 'period')}, and maintain "
+        f"{every(review * row['maintenance_multiple'], 'period')} from period 1. {stock}"
     )
