@@ -16,7 +16,7 @@ def draw(generator):
     levels, life = int(generator.integers(1, 7)), between(generator, 2, 1000)
     replacement = between(generator, 1, 100)
     failed = replacement / life * between(generator, 0.5, 5) * cost_ratio(generator)
-    power = generator.choice([1, 3, math.inf])
+    power = float(generator.choice([1, 3, math.inf]))
     return {
         "components": int(generator.integers(1, 5)),
         "failure_level": levels,

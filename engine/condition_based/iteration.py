@@ -13,14 +13,16 @@ import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.condition_based import sweeps
-from jsp.engine.condition_based.policy import Policy, is_small
+from jsp.engine.condition_based.policy import MOST_CONDITIONS, Policy
 from jsp.engine.condition_based.process import Process
 from jsp.engine.condition_based.states import Conditions
-from jsp.engine.condition_based.system import Ordering
+from jsp.engine.condition_based.system import SMALL_POSITION, Ordering
 
 # After this many plain steps the chain may be periodic. Damping cures that, and keeps the bounds.
 PLAIN_STEPS = 200
 DAMPING = 0.8
+EARLY_JUMP = 12
+PROOF_STEPS = 8000  # the most that a policy's own cost may take, as an upper bound
 MOST_IMPROVEMENTS = 40  # of a policy, in one jump
 TIE = 1e-9  # between decisions, as a share of the cost rate
 ROUNDING = 8 * float(np.finfo(float).eps)  # of a change, as a share of the largest value
@@ -81,11 +83,12 @@ def solve(
 def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> Solution:
     values = np.zeros(process.shape)
     bounds: list[tuple[float, float]] = []
-    next_proof, noise = PLAIN_STEPS, 0.0
+    is_wide = process.ordering.max_position > SMALL_POSITION  # and so slow to mix
+    next_proof, noise = EARLY_JUMP if is_wide else PLAIN_STEPS, 0.0
     least_cost = process.conditions.system.least_cost
     while True:
         step = len(bounds)
-        if step == next_proof and is_small(process):
+        if step == next_proof and len(process.conditions) <= MOST_CONDITIONS:
             values = _improved(process, values, stopping.tolerance)
         best = process.best(values)
         lower, upper = sweeps.spread(values, best, process.operating)
@@ -93,8 +96,10 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
             # M belongs to the worst state, which a new system may never reach: one with spares
             # that it does not pay to use, for instance. The policy's own cost is a bound too.
             next_proof *= 4
-            upper = min(upper, _greedy(process, values, lower, 10 * step).cost_rate)
-            best = process.best(values)
+            if upper - lower > stopping.tolerance * lower:
+                policy = _greedy(process, values, lower, min(10 * step, PROOF_STEPS))
+                upper = min(upper, policy.cost_rate)
+                best = process.best(values)
         if step % 16 == 15:
             noise = _rounding(values)
         lower, upper = max(lower, 0.0), max(upper, lower, 0.0)
@@ -123,6 +128,8 @@ def _improved(process: Process, values: Floats, tolerance: float) -> Floats:
         policy = _greedy(process, values, lower, 0)
         decisions = np.array([policy.renewed, policy.following])
         if upper - lower <= tolerance * lower / 10 or np.array_equal(decisions, previous):
+            break
+        if not policy.is_small:
             break
         previous, values = decisions, policy.relative_values()
         if not np.isfinite(values).all():

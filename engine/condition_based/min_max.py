@@ -8,15 +8,9 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.condition_based.iteration import Solution, Stopping, solve
-from jsp.engine.condition_based.room import (
-    LARGEST_POSITION,
-    PATIENCE,
-    SMALL_POSITION,
-    Found,
-    Room,
-)
+from jsp.engine.condition_based.room import LARGEST_POSITION, PATIENCE, Found, Room
 from jsp.engine.condition_based.states import Conditions
-from jsp.engine.condition_based.system import BYTES_PER_STATE, Ordering
+from jsp.engine.condition_based.system import BYTES_PER_STATE, SMALL_POSITION, Ordering
 from jsp.engine.direct_search import DirectSearch
 from jsp.engine.factors import Factor
 

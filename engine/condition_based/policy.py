@@ -12,7 +12,7 @@ from jsp.engine.condition_based.process import Process
 
 SETTLED = 1e-9  # the change of a distribution in a step, and of its cost as a share
 NEGLIGIBLE = 1e-7  # a part of the cost, as a share of the whole
-QUICK_STEPS = 1000  # towards the stationary distribution, before equations are solved for it
+QUICK_STEPS = 200  # towards the stationary distribution, before equations are solved for it
 # A chain up to this size is written out and solved, if stepping through it is slow.
 MOST_CONDITIONS, MOST_TRANSITIONS = 500, 1_500_000
 # With this discount the equations have a solution even if the chain falls into separate parts.
@@ -60,7 +60,7 @@ class Policy:
             shares += change
             if np.abs(change, out=change).sum() < SETTLED and self._is_settled(shares, change):
                 return shares
-            if step == QUICK_STEPS and is_small(self.process):
+            if step == QUICK_STEPS and self.is_small:
                 return self._solved_distribution()
         return np.full(shape, np.nan)
 
@@ -81,14 +81,25 @@ class Policy:
         """Whether it does so in the long run. One that mixes too slowly to tell is taken to."""
         return not (self.distribution * self.used).sum() < NEGLIGIBLE
 
+    @property
+    def is_small(self) -> bool:
+        """Whether its chain can be written out."""
+        conditions = self.process.conditions
+        if len(conditions) > MOST_CONDITIONS:
+            return False
+        renewed = self._outcomes[0] // self.process.shape[1]
+        return bool(np.diff(conditions.transitions.indptr)[renewed].sum() <= MOST_TRANSITIONS)
+
     def relative_values(self) -> Floats:
         """What starting in each state costs more than in state 0, under this policy."""
-        # The value of state 0 is 0, so its place takes the cost rate.
-        ones = sparse.csc_array(np.ones((self.renewed.size, 1)))
+        costs = self._total_costs.ravel()
+        # The value of the first outcome is 0, so its place takes the cost rate.
+        ones = sparse.csc_array(np.ones((self._wear.shape[0], 1)))
         matrix = sparse.hstack([ones, self._equations().tocsc()[:, 1:]])
-        values = _factorised(matrix).solve(self._total_costs.ravel())
-        values[0] = 0
-        return np.asarray(values).reshape(self.process.shape)
+        ahead = _factorised(matrix).solve(self._wear @ costs)
+        ahead[0] = 0
+        values = costs + _NEARLY_ONE * ahead[self._outcomes[1]]
+        return np.asarray(values - values[0]).reshape(self.process.shape)
 
     def _is_settled(self, shares: Floats, change: Floats) -> bool:
         """A state that is hardly ever reached may still be dear enough to matter."""
@@ -97,19 +108,36 @@ class Policy:
 
     def _solved_distribution(self) -> Floats:
         factors = _factorised(self._equations())
-        shares = np.zeros(self.renewed.size)
-        shares[0] = 1
+        shares = np.zeros(self._wear.shape[0])
+        shares[self._outcomes[1][0]] = 1
         for _ in range(3):  # each pass shrinks what is left of the start by the discount rate
             shares = np.abs(factors.solve(shares, trans="T"))
             shares /= shares.sum()
-        return shares.reshape(self.process.shape)
+        return np.asarray(shares @ self._wear).reshape(self.process.shape)
+
+    @cached_property
+    def _outcomes(self) -> tuple[Ints, Ints]:
+        """The states that the decisions lead to before any wear, and each state's place in them.
+
+        They are far fewer than the states, so the equations are written for them.
+        """
+        targets = self.renewed * self.process.shape[1] + self.following
+        return np.unique(targets.ravel(), return_inverse=True)
+
+    @cached_property
+    def _wear(self) -> sparse.csr_array:
+        """The chances of next period's states, by outcome."""
+        renewed, stocks = np.divmod(self._outcomes[0], self.process.shape[1])
+        rows = self.process.conditions.transitions[renewed]
+        columns = rows.indices * self.process.shape[1] + stocks.repeat(np.diff(rows.indptr))
+        shape = len(renewed), self.renewed.size
+        return sparse.csr_array((rows.data, columns, rows.indptr), shape=shape)
 
     def _equations(self) -> sparse.csr_array:
-        """I − βP."""
-        rows = self.process.conditions.transitions[self.renewed.ravel()]
-        stocks = self.following.ravel().repeat(np.diff(rows.indptr))
-        columns, size = rows.indices * self.process.shape[1] + stocks, self.renewed.size
-        moves = sparse.csr_array((rows.data, columns, rows.indptr), shape=(size, size))
+        """I − βP, from one outcome to the next."""
+        wear, size = self._wear, self._wear.shape[0]
+        columns = self._outcomes[1][wear.indices]
+        moves = sparse.csr_array((wear.data, columns, wear.indptr), shape=(size, size))
         return sparse.csr_array(sparse.eye_array(size) - _NEARLY_ONE * moves)
 
     @cached_property
@@ -127,14 +155,6 @@ class Policy:
             "ordering": system.order_cost * process.is_charged(self.ordered, self.used),
             "holding": system.holding_cost * (process.stocks.on_hand - self.used),
         }
-
-
-def is_small(process: Process) -> bool:
-    """Whether a policy's chain can be written out."""
-    conditions, stocks = process.shape
-    if conditions > MOST_CONDITIONS:
-        return False
-    return process.conditions.transitions.nnz * stocks <= MOST_TRANSITIONS
 
 
 def _factorised(matrix: Any) -> Any:

@@ -10,7 +10,6 @@ from jsp.engine.condition_based.neglect import Verdict, judge_neglect
 from jsp.engine.condition_based.states import Conditions
 
 LARGEST_POSITION = 1000
-SMALL_POSITION = 12  # up to here a search tries each
 PATIENCE = 2  # positions that it goes past the best
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from jsp.engine.condition_based.iteration import Solution, Stopping, solve
+from jsp.engine.condition_based.iteration import PLAIN_STEPS, Solution, Stopping, solve
 from jsp.engine.condition_based.min_max import min_max
-from jsp.engine.condition_based.room import PATIENCE, SMALL_POSITION, Found, Room
+from jsp.engine.condition_based.room import PATIENCE, Found, Room
 from jsp.engine.condition_based.states import Conditions
-from jsp.engine.condition_based.system import Ordering
+from jsp.engine.condition_based.system import SMALL_POSITION, Ordering
 
 # The caps on the options that one solution may look at: to widen a position, and to check one.
 MOST_WORK, CHECKING_WORK = 4_000_000_000, 50_000_000
@@ -54,6 +54,8 @@ def optimal(
             return Found(rule if _gains(rule, best) else best, is_cut_short=True)
         wider = solve(conditions, Ordering(following), stopping)
         position, steps = following, len(wider.bounds)
+        if position > SMALL_POSITION:  # its jumps take steps that are not among the bounds
+            steps = max(steps, PLAIN_STEPS)
         if _gains(wider, best):
             best = wider
         elif is_check:

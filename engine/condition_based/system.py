@@ -8,6 +8,7 @@ from typing import NamedTuple
 # Measured, with the table of decisions, which takes most of it.
 BYTES_PER_STATE = 400
 FEW_STOCKS = 2000
+SMALL_POSITION = 12  # up to here a search tries each
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ class Ordering(NamedTuple):
 
     def least_order(self, lead_time: int) -> int:
         """The smallest that states may hold. A large (s, S) drops those that it never reaches."""
-        is_large = math.comb(self.max_position + lead_time, lead_time) > FEW_STOCKS
+        stocks = math.comb(self.max_position + lead_time, lead_time)
+        is_large = stocks > FEW_STOCKS or self.max_position > SMALL_POSITION
         if self.reorder_point is None or not is_large:
             return 1
         return self.max_position - self.reorder_point
