@@ -30,7 +30,9 @@ def test_it_is_in_the_advice(fitted):
 
 def test_the_report_has_it_and_names_the_records(fitted):
     page = report(fitted).decode()
-    assert [text for text in (FEW, "Read 6 rows from few.csv", "Fitted lifetime") if text not in page] == []
+    assert [
+        text for text in (FEW, "Read 6 rows from few.csv", "Fitted lifetime") if text not in page
+    ] == []
 
 
 @pytest.mark.parametrize("kind", ["rich", "csv", "json", "markdown", "latex"])

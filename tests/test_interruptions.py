@@ -151,7 +151,7 @@ def test_a_stopped_run_leaves_no_semaphore_behind(number):
 
 
 def test_ctrl_c_while_the_command_loads():
-    Path("typer.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    Path("typer.py").write_text("raise KeyboardInterrupt")
     job = subprocess.run([*JSP, "--help"], capture_output=True, text=True)
     assert (job.returncode, job.stderr) == (130, "")
 
