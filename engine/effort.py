@@ -123,12 +123,14 @@ class Settled(Generic[Result]):
 
     @property
     def half_width(self) -> float:
-        """Runs that all agree may still have missed what happens once in all their draws."""
+        """Runs that all agree may still drift, or miss what happens once in all their draws."""
         from jsp.engine.intervals import half_width  # SciPy
 
         draws = self.budget.draws * self.effort.replications * self.effort.stretch
         least = UNSEEN_EVENTS * abs(self.estimate.mean) / draws if self.budget.has_target else 0
-        return float(np.maximum(half_width(self.estimate.samples), least))
+        # With a stated length the start belongs to what was asked for.
+        drift = self.estimate.start_up if self.budget.most_stretch > 1 else 0
+        return float(np.maximum(half_width(self.estimate.samples), least)) + drift
 
     def doubts(self) -> list[str]:
         return doubts(self.estimate, self.budget)
@@ -190,6 +192,16 @@ def start_up_bias(samples: Floats, quarters: Floats) -> float:
         return 0.0
     change = quarters - samples
     return max(abs(change.mean()) - 1.5 * float(half_width(change)), 0) / 3
+
+
+def slow_drift(samples: Floats, long_run: float, stretch: float) -> float:
+    """How much further one run of `stretch` times the length ends than luck can explain."""
+    from jsp.engine.intervals import half_width  # SciPy
+
+    if len(samples) < 2:
+        return 0.0
+    luck = 2 * float(half_width(samples)) * math.sqrt(1 + len(samples) / stretch)
+    return max(abs(long_run - samples.mean()) - luck, 0)
 
 
 class Window(NamedTuple):

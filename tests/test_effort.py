@@ -6,7 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from jsp.engine.effort import Budget, Estimate, Protocol, Window, start_up_bias, until_precise
+from jsp.engine.effort import (
+    Budget,
+    Estimate,
+    Protocol,
+    Window,
+    slow_drift,
+    start_up_bias,
+    until_precise,
+)
 from jsp.engine.streams import Streams
 
 
@@ -56,6 +64,11 @@ def test_the_bias_of_a_start_is_found_from_a_quarter_of_the_run():
     noise = np.random.default_rng(0).normal(0, 0.01, 50)
     assert start_up_bias(10 + 2 + noise, 10 + 8 + 2 * noise) == approx(2, abs=0.01)
     assert start_up_bias(10 + noise, 10 + 2 * noise) == 0
+
+
+def test_a_drift_too_slow_for_the_runs_is_found_by_one_long_run():
+    samples = np.random.default_rng(0).normal(10, 0.01, 20)
+    assert [slow_drift(samples, end, 20) for end in (10.005, 10.5)] == approx([0, 0.49], abs=0.005)
 
 
 @pytest.mark.parametrize(

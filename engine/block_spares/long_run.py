@@ -9,7 +9,7 @@ import numpy as np
 from jsp.engine.arrays import Floats
 from jsp.engine.block_spares.fleet import Policy, Prices, Totals
 from jsp.engine.block_spares.simulation import Simulator
-from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, start_up_bias
+from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, slow_drift, start_up_bias
 
 MOST_RUN_UNITS = 2_000_000  # in one run, which holds its lifetimes
 # Units that start together fail in waves. These fade by e in this many lives over CV².
@@ -55,13 +55,28 @@ class Pricer:
 
     def estimate(self, policy: Policy, runs: int, window: Window) -> tuple[Totals, Estimate]:
         """The totals of each run, and the cost rate that they give."""
-        is_checked = self.protocol.horizon is None or self.protocol.warm_up is None
-        windows = [window, window.quarter()] if is_checked and window.length >= 4 else [window]
-        both = self.totals([policy] * len(windows), runs, windows)
-        rates = self._rates(both, windows)
-        totals = Totals(*(column[0] for column in both))
+        whole = self.totals([policy], runs, [window])
+        (rates,) = self._rates(whole, [window])
+        totals = Totals(*(column[0] for column in whole))
         unseen = self.unseen(policy, totals.failure_renewals.sum(), runs * window.length)
-        return totals, Estimate(rates[0], unseen, start_up_bias(rates[0], rates[-1]))
+        return totals, Estimate(rates, unseen, self._drift(policy, window, rates))
+
+    def _drift(self, policy: Policy, window: Window, rates: Floats) -> float:
+        """How far the rates may still be from the long run."""
+
+        def rates_in(other: Window, runs: int) -> Floats:
+            return np.asarray(self._rates(self.totals([policy], runs, [other]), [other])[0])
+
+        horizon, warm_up, _ = self.protocol
+        if window.length < 4 or (horizon is not None and warm_up is not None):
+            return 0.0
+        bias = start_up_bias(rates, rates_in(window.quarter(), len(rates)))
+        if horizon is not None:
+            return bias
+        # Orders that ignore what is under way can swing over hundreds of lead times.
+        stretch = max(min(len(rates), int(2 * MOST_RUN_UNITS / self.units(policy, window))), 2)
+        (long_run,) = rates_in(window._replace(length=stretch * window.length), 1)
+        return max(bias, slow_drift(rates, long_run, stretch))
 
     def unseen(self, policy: Policy, failures: float, days: float) -> float:
         """What a few more failures that find no spare would add to the cost rate."""
