@@ -210,6 +210,92 @@ class Lognormal(Distribution):
 
 
 @dataclass(frozen=True)
+class Uniform(Distribution):
+    """X is equally likely anywhere between `low` and `high`."""
+
+    low: float
+    high: float
+
+    @property
+    def wears_out(self) -> bool:
+        return True
+
+    @property
+    def mode(self) -> float:
+        return self.mean
+
+    def moment(self, order: int) -> float:
+        terms = (self.low**power * self.high ** (order - power) for power in range(order + 1))
+        return sum(terms) / (order + 1)
+
+    def cdf(self, time: Floats) -> Floats:
+        return np.asarray(np.clip((time - self.low) / (self.high - self.low), 0, 1))
+
+    def log_density(self, time: Floats) -> Floats:
+        is_inside = (time >= self.low) & (time <= self.high)
+        return np.where(is_inside, -math.log(self.high - self.low), -np.inf)
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.low + probability * (self.high - self.low)
+
+    def partial_mean(self, time: Floats) -> Floats:
+        return np.asarray(self.cdf(time) * (self.low + np.clip(time, self.low, self.high)) / 2)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return generator.uniform(self.low, self.high, count)
+
+
+@dataclass(frozen=True)
+class Normal(Distribution):
+    """A normal variable with this centre and spread, given that it is positive."""
+
+    centre: float
+    spread: float
+
+    @property
+    def wears_out(self) -> bool:
+        return True
+
+    @property
+    def mode(self) -> float:
+        return self.centre
+
+    def moment(self, order: int) -> float:
+        if order < 2:
+            return float(self.partial_mean(np.array(np.inf))) if order else 1.0
+        earlier = (order - 1) * self.spread**2 * self.moment(order - 2)
+        return self.centre * self.moment(order - 1) + earlier
+
+    def cdf(self, time: Floats) -> Floats:
+        return np.asarray(-np.expm1(self.log_survival(time)))
+
+    def log_survival(self, time: Floats) -> Floats:
+        at_zero = special.log_ndtr(self.centre / self.spread)
+        return np.asarray(special.log_ndtr((self.centre - time) / self.spread) - at_zero)
+
+    def log_density(self, time: Floats) -> Floats:
+        scale = self.spread * math.sqrt(2 * math.pi) * self._positive_share
+        return -(((time - self.centre) / self.spread) ** 2) / 2 - math.log(scale)
+
+    def quantile(self, probability: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            log_share = np.log1p(-probability) + special.log_ndtr(self.centre / self.spread)
+        return np.asarray(np.maximum(self.centre - self.spread * special.ndtri_exp(log_share), 0))
+
+    def partial_mean(self, time: Floats) -> Floats:
+        fall = np.exp(self.log_density(np.zeros_like(time))) - np.exp(self.log_density(time))
+        return np.asarray(np.maximum(self.centre * self.cdf(time) + self.spread**2 * fall, 0))
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        scores = special.ndtri(self._positive_share * (1 - generator.random(count)))
+        return np.asarray(np.maximum(self.centre - self.spread * scores, 0))
+
+    @property
+    def _positive_share(self) -> float:
+        return float(special.ndtr(self.centre / self.spread))
+
+
+@dataclass(frozen=True)
 class Deterministic(Distribution):
     """X always equals `value`."""
 

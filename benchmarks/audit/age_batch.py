@@ -43,6 +43,10 @@ class Formula:
                 variance = math.log1p((stated.sd / stated.mean) ** 2)
                 median = stated.mean * math.exp(-variance / 2)
                 self.law = stats.lognorm(math.sqrt(variance), scale=median)
+            case "uniform":
+                self.law = stats.uniform(stated.low, stated.high - stated.low)
+            case "normal":
+                self.law = stats.truncnorm(-stated.mean / stated.sd, np.inf, stated.mean, stated.sd)
             case "deterministic":  # a hair late, so that a part replaced on time has not failed
                 self.law = stats.uniform(stated.value * (1 + 1e-8), stated.value * 1e-8)
         self.life = self.law.mean()

@@ -14,14 +14,15 @@ def cost_ratio(generator):
 
 
 def distribution(generator, mean):
-    families = ["weibull", "gamma", "lognormal", "exponential", "deterministic"]
-    family = str(generator.choice(families, p=[0.45, 0.2, 0.2, 0.1, 0.05]))
     shape = between(generator, 0.5, 12)
     parts = {
         "weibull": {"shape": shape, "scale": mean / math.gamma(1 + 1 / shape)},
         "gamma": {"shape": shape, "scale": mean / shape},
         "lognormal": {"mean": mean, "sd": mean / shape},
         "exponential": {"mean": mean},
+        "uniform": {"low": mean * max(1 - 2 / shape, 0), "high": mean * min(1 + 2 / shape, 2)},
+        "normal": {"mean": mean, "sd": mean / (shape + 1.5)},
         "deterministic": {"value": mean},
     }
+    family = str(generator.choice(list(parts), p=[0.35, 0.15, 0.15, 0.1, 0.1, 0.1, 0.05]))
     return {"distribution": family} | parts[family]

@@ -15,6 +15,7 @@ from jsp.experiments.config.schema import LEVELS, Config
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import MOST_PROBLEMS, InputError
 from jsp.experiments.model import Instance, Keys, Model, Outline, Problem, Section
+from jsp.experiments.model.distributions import cut_warnings
 from jsp.experiments.model.validation import validate
 from jsp.experiments.registry import find_model
 
@@ -63,7 +64,7 @@ def make_plan(document: Document) -> Plan:
             problems = list(_naming_problems(instance)) or list(instance.problems())
             instances.append(instance)
             labels.append(point.labels)
-            doubts.append(_file_doubts(point, by_case))
+            doubts.append([*_file_doubts(point, by_case), *cut_warnings(instance.parameters)])
         for keys, message in problems:
             problem = _in_config(document, point, Problem(keys, message))
             if not any(problem.keys[: len(place)] == place for place in unread):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from jsp.experiments.ground.wording import amount
 from jsp.experiments.model.fields import NUMERIC, NonNegative, Positive, Section
 
 if TYPE_CHECKING:
@@ -45,12 +47,32 @@ class Exponential(Section):
     mean: Positive
 
 
+class Uniform(Section):
+    distribution: Literal["uniform"]
+    low: NonNegative
+    high: Positive
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.low > self.high:
+            raise ValueError("low must be at most high")
+        return self
+
+
+class Normal(Section):
+    """Cut at 0: what would fall below is drawn again. The mean and sd are those before the cut."""
+
+    distribution: Literal["normal"]
+    mean: Positive
+    sd: NonNegative
+
+
 class Deterministic(Section):
     distribution: Literal["deterministic"]
     value: NonNegative
 
 
-Stated = Weibull | Gamma | Lognormal | Exponential | Deterministic
+Stated = Weibull | Gamma | Lognormal | Exponential | Uniform | Normal | Deterministic
 
 
 def law(stated: Stated) -> Distribution:
@@ -75,8 +97,24 @@ def law(stated: Stated) -> Distribution:
             return distributions.Weibull(1.0, mean)
         case Lognormal(mean=mean, sd=sd) if sd > 0:
             return distributions.Lognormal.from_moments(mean, sd)
-        case Lognormal(mean=value) | Deterministic(value=value):
+        case Normal(mean=mean, sd=sd) if sd > 0:
+            return distributions.Normal(mean, sd)
+        case Uniform(low=low, high=high) if low < high:
+            return distributions.Uniform(low, high)
+        case Lognormal(mean=value) | Normal(mean=value) | Uniform(low=value):
             return distributions.Deterministic(value)
+        case Deterministic(value=value):
+            return distributions.Deterministic(value)
+
+
+def cut_warnings(parameters: Section) -> Iterator[str]:
+    """One for each normal distribution whose mean the cut at 0 raises by over 5 %."""
+    for key, stated in parameters:
+        if isinstance(stated, Normal) and (mean := law(stated).mean) > 1.05 * stated.mean:
+            yield (
+                f"cutting the normal {key} at 0 raises its mean from {amount(stated.mean)} to "
+                f"{amount(mean)}; use a gamma or lognormal distribution."
+            )
 
 
 def _number_is_deterministic(value: Any) -> Any:

@@ -10,7 +10,8 @@ parameters:
   unit_cost: 200         # per spare
   order_cost: 50         # per order
   lead_time: 30
-  # Or gamma (shape, scale), lognormal (mean, sd), exponential (mean), deterministic (value).
+  # Or gamma (shape, scale), lognormal or normal (mean, sd), exponential (mean),
+  # uniform (low, high), deterministic (value).
   lifetime: {distribution: weibull, shape: 2, scale: 25}
 
 # `exact` is the best policy of the thesis' rule.
