@@ -102,17 +102,20 @@ class _Search:
         if not is_open or math.isinf(cost):
             return point, 1.0
 
-        centred = self
+        centred, halvings = self, 1
 
         def descend(effort: Effort) -> tuple[Floats, Estimate]:
-            nonlocal point, centred
+            nonlocal point, centred, halvings
             if effort.stretch > 1:
-                longer = centred._at(effort.stretch, FIRST_STEPS / 2, halvings=1)
+                longer = centred._at(effort.stretch, FIRST_STEPS / 2, halvings)
                 rivals = np.array([point, *(end for end, _ in ends[1:])])
                 point = longer.descents([rivals[longer.costs(rivals).argmin()]])[0][0]
             policy, estimate = self._stocked(centred.policy(point), effort)
             centred = replace(self, centre=policy.hedging_point)
-            return point, estimate
+            if estimate.share(estimate.start_up) > WORTHWHILE:
+                halvings = 4  # at the edge of capacity the cost falls right up to a cliff
+            # The surcharge keeps the search from a gain that is several times its own size.
+            return point, estimate._replace(start_up=4 * estimate.start_up)
 
         settled = until_precise(descend, self._budget(1, MOST_DESCENT_CYCLES))
         return settled.result, settled.effort.stretch
