@@ -122,7 +122,7 @@ def search_doubts(limited: Sequence[str], error: float) -> list[str]:
     ]
     if error > BEARABLE_ERROR:
         doubts.append(
-            f"the search reached its cap with costs uncertain by {min(100 * error, 100):.0f} %, "
+            f"the search ran out of effort with costs uncertain by {min(100 * error, 100):.0f} %, "
             "so a better policy may exist"
         )
     return doubts

@@ -19,6 +19,8 @@ PRECISION = 0.01
 STEADY_REPLICATIONS = 20
 MOST_REPLICATIONS = 100_000
 MOST_GROWTH = 16
+MANY_CYCLES = 200
+GROSS_ERROR = 0.05  # which is a doubt even if the whole effort is stated
 # An event that was never seen may, at 95 %, still be expected this many times.
 UNSEEN_EVENTS = 3
 _STAGGER = 2**31  # a component that no model has
@@ -161,13 +163,12 @@ def doubts(estimate: Estimate, budget: Budget) -> list[str]:
     found = []
     is_open = budget.may_repeat or budget.most_stretch > 1
     cause = "the simulation reached its cap" if is_open else "the stated simulation is too short"
-    remedy = "state a longer simulation"
-    if budget.has_target and estimate.noise > budget.target:
-        found.append(
-            f"{cause}, with a half-width of {_percent(estimate.noise)} against a precision of "
-            f"{_percent(budget.target)}; {remedy}"
-        )
-    elif budget.has_target and (unseen := estimate.share(estimate.unseen)) > budget.target:
+    remedy = "state a longer simulation" if is_open else "state a longer one, or leave it out"
+    bearable = budget.target if budget.has_target else GROSS_ERROR
+    wanted = f" against a precision of {_percent(bearable)}" if budget.has_target else ""
+    if estimate.noise > bearable:
+        found.append(f"{cause}, with a half-width of {_percent(estimate.noise)}{wanted}; {remedy}")
+    elif (unseen := estimate.share(estimate.unseen)) > bearable:
         found.append(
             f"{cause}, and a few more rare, dear events would move the result by "
             f"{_percent(unseen)}, which the interval does not show; {remedy}"
@@ -227,6 +228,14 @@ class Protocol(NamedTuple):
     horizon: float | None = None
     warm_up: float | None = None
     precision: float | None = None
+    is_fixed: bool = False  # the number of runs is stated too, as in a paper
+
+    def expects_failures(self, cycle: float) -> bool:
+        """Whether early failures are priced by their expectation, and not as they fall.
+
+        The expectation leaves out the last, unfinished cycle, which would matter in a short run.
+        """
+        return self.horizon is None or (not self.is_fixed and self.horizon > MANY_CYCLES * cycle)
 
     def window(self, length: float, warm_up: float) -> Window:
         """From the model's own choices. A stated horizon counts from the very start by default."""

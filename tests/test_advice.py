@@ -76,7 +76,7 @@ def test_block_spares(ordering, interval):
     result = only("block-spares", policy | {"age_factor": 0.45}, lead_times, simulation=short)
     words = finding(result)[0]
     trigger = int(number(words, "the emergency orders under way is # or less"))
-    top = int(number(words, "order for # less the level, without subtracting what is under way"))
+    top = int(number(words, "order for # minus the level, without subtracting what is under way"))
     every = number(words, "old every # periods", 10**9)
     age = number(words, "at least # periods old", 0)
     ahead = int(number(words, "normal order # periods before", 0))
@@ -138,7 +138,7 @@ def test_periodic_review(demand):
     config = template("periodic-review", parameters | {"demand": demand}, policies=[])
     result = run(config, jobs=1)
     words, chosen = advice_of(result), result.recommendations.iloc[0]
-    review = int(number(words, "at the end of every # periods", 1))
+    review = int(number(words, "Review the stock every # periods", 1))
     interval = int(number(words, "maintain every # periods", 1))
     pair = [int(each) for each in re.search(r"\((\d+), (\d+)\) for seal", words).groups()]
     expected = Expectation(result.instance.parameters.plant(), interval).total(review, [pair])

@@ -44,9 +44,10 @@ def test_stopping_when_precise_leaves_the_intervals_honest():
     assert 0.92 < np.mean([abs(each.estimate.mean - 10) <= each.half_width for each in runs]) < 0.98
 
 
-def test_a_stated_effort_is_kept_without_a_word():
-    settled = until_precise(noisy(5), Budget(4, 1, 1e9, may_repeat=False, most_stretch=1))
-    assert (settled.effort, settled.doubts()) == ((4, 1), [])
+@pytest.mark.parametrize(("sd", "doubts"), [(0.5, 0), (5, 1)])
+def test_a_stated_effort_is_kept_and_doubted_only_for_a_gross_error(sd, doubts):
+    settled = until_precise(noisy(sd), Budget(4, 1, 1e9, may_repeat=False, most_stretch=1))
+    assert (settled.effort, len(settled.doubts())) == ((4, 1), doubts)
 
 
 def test_a_stated_effort_that_misses_a_stated_precision_is_doubted():

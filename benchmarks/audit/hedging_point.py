@@ -60,7 +60,7 @@ def reference(run, seed):
     lengths = [cycles / RUNS * judge.cycle(policy) for policy in distinct]
     windows = [Window(length, length / 8, is_staggered=True) for length in lengths]
     truths = {}
-    for outcome in simulate_windows(judge.draws, distinct, RUNS, windows, expects_failures=True):
+    for outcome in simulate_windows(judge.draws, distinct, RUNS, windows, lambda policy: True):
         rates = outcome.measures(prices)["cost_rate"]
         cost = rates.mean() if outcome.is_feasible else math.inf
         truths[outcome.policy] = Truth(cost, float(half_width(rates)))

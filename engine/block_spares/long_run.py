@@ -42,8 +42,7 @@ class Pricer:
         return fleet.machines * (window.length + 1.5 * window.warm_up) / fleet.pace(policy)
 
     def totals(self, policies: Sequence[Policy], runs: int, windows: Sequence[Window]) -> Totals:
-        is_open = self.protocol.horizon is None
-        return self.simulator.run_windows(policies, runs, windows, expects_failures=is_open)
+        return self.simulator.run_windows(policies, runs, windows, self._expects_failures)
 
     def costs(self, policies: Sequence[Policy], runs: int, windows: Sequence[Window]) -> Floats:
         """Cost rates by policy and run, for comparing policies."""
@@ -67,7 +66,7 @@ class Pricer:
         def rates_in(other: Window, runs: int) -> Floats:
             return np.asarray(self._rates(self.totals([policy], runs, [other]), [other])[0])
 
-        horizon, warm_up, _ = self.protocol
+        horizon, warm_up, *_ = self.protocol
         if window.length < 4 or (horizon is not None and warm_up is not None):
             return 0.0
         bias = start_up_bias(rates, rates_in(window.quarter(), len(rates)))
@@ -86,9 +85,14 @@ class Pricer:
         in_transit = fleet.emergency_lead_time * fleet.machines / fleet.pace(policy)
         wait = max(fleet.emergency_lead_time / (1 + math.sqrt(in_transit)), 1)
         event = prices.shortage_cost * wait
-        if self.protocol.horizon is None and policy.ordering != "foresight":
+        if self._expects_failures(policy):
             return min(failures, UNSEEN_EVENTS) * event / days
         return UNSEEN_EVENTS * (event + prices.corrective_cost) / days
+
+    def _expects_failures(self, policy: Policy) -> bool:
+        """Foresight acts on coming lifetimes, so its hazard is not that of the law."""
+        is_expected = self.protocol.expects_failures(self.simulator.fleet.pace(policy))
+        return is_expected and policy.ordering != "foresight"
 
     def _rates(self, totals: Totals, windows: Sequence[Window]) -> Floats:
         days = np.array([[int(each.length)] for each in windows])

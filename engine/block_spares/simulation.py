@@ -1,7 +1,7 @@
 """Runs of many policies on the same lifetimes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import get_args
 
@@ -39,7 +39,7 @@ class Simulator:
         policies: Sequence[Policy],
         replications: int,
         windows: Sequence[Window],
-        expects_failures: bool = False,
+        expects_failures: Callable[[Policy], bool] = lambda policy: False,
     ) -> Totals:
         """Totals over each policy's own window, with early failures as they fall or as expected."""
         totals = np.empty((len(policies), replications, len(Totals._fields)))
@@ -48,9 +48,7 @@ class Simulator:
             lasts = [first + int(w.length) - 1 for first, w in zip(firsts, windows, strict=True)]
             self.lives(replication, max(map(self._supply, policies, lasts)))
             for index, policy in enumerate(policies):
-                # Foresight acts on coming lifetimes, so its hazard is not that of the law.
-                is_expected = expects_failures and policy.ordering != "foresight"
-                hazard = self.early_hazard if is_expected else _AS_THEY_FALL
+                hazard = self.early_hazard if expects_failures(policy) else _AS_THEY_FALL
                 days = firsts[index], lasts[index]
                 totals[index, replication] = self._run_once(policy, replication, days, hazard)
         return Totals.of(totals)

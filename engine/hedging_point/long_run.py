@@ -92,12 +92,14 @@ class Pricer:
             # Near capacity the stock runs out in long slumps, as deep as the mean shortfall.
             slump = outcome.mean_shortfall**2 / outcome.spare_capacity
             cost = max(cost, UNSEEN_EVENTS * prices.backlog_cost * slump)
-        if self.protocol.horizon is not None and cell.lifetime.variance:
+        if cell.lifetime.variance and not self._expects_failures(outcome.policy):
             cost += UNSEEN_EVENTS * prices.corrective_cost
         return float(cost / (len(outcome.repairs) * outcome.horizon))
 
     def _simulate(
         self, policies: Sequence[Policy], runs: int, windows: list[Window]
     ) -> list[Outcome]:
-        is_open = self.protocol.horizon is None
-        return simulate_windows(self.draws, policies, runs, windows, expects_failures=is_open)
+        return simulate_windows(self.draws, policies, runs, windows, self._expects_failures)
+
+    def _expects_failures(self, policy: Policy) -> bool:
+        return self.protocol.expects_failures(self.cycle(policy))

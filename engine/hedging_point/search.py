@@ -11,7 +11,7 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.direct_search import WORTHWHILE, DirectSearch, search_doubts
-from jsp.engine.effort import PRECISION, Budget, Effort, Estimate, until_precise
+from jsp.engine.effort import PRECISION, UNSEEN_EVENTS, Budget, Effort, Estimate, until_precise
 from jsp.engine.factors import Factor, admissible
 from jsp.engine.hedging_point.cell import Policy, Rule
 from jsp.engine.hedging_point.long_run import CYCLES, Pricer
@@ -123,7 +123,8 @@ class _Search:
     def with_best_stock(self, policy: Policy, stretch: float) -> tuple[Policy, float]:
         """The policy with its hedging point from longer runs if need be, and the error there."""
         if self.pricer.protocol.horizon is not None:
-            return policy, 0.0
+            _, estimate = self._stocked(policy, Effort(self.runs))
+            return policy, estimate.share(estimate.unseen) / UNSEEN_EVENTS
 
         def restock(effort: Effort) -> tuple[Policy, Estimate]:
             nonlocal policy

@@ -7,7 +7,7 @@ w, w y and w y² in bins of y therefore give the exact backlog for an S at any e
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -178,11 +178,11 @@ def simulate_windows(
     policies: Sequence[Policy],
     replications: int,
     windows: Sequence[Window],
-    expects_failures: bool = False,
+    expects_failures: Callable[[Policy], bool] = lambda policy: False,
 ) -> list[Outcome]:
     """Likewise over each policy's own window, with early failures as they fall or as expected."""
     cell = draws.cell
-    hazards = [_early_hazard(cell, p) if expects_failures else _AS_THEY_FALL for p in policies]
+    hazards = [_early_hazard(cell, p) if expects_failures(p) else _AS_THEY_FALL for p in policies]
     states = np.empty((len(policies), 8, replications))
     backlog = np.empty((len(policies), replications, BINS))
     for replication in range(replications):

@@ -10,7 +10,7 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.direct_search import DirectSearch
-from jsp.engine.effort import UNSEEN_EVENTS, Estimate
+from jsp.engine.effort import GROSS_ERROR, UNSEEN_EVENTS, Estimate
 from jsp.engine.factors import Factor
 from jsp.engine.periodic_review import recursion
 from jsp.engine.periodic_review.exact import Solution, optimum
@@ -72,6 +72,17 @@ def choose(
         f"{min(100 * error, 100):.0f} %; state more search.scenarios"
     )
     return Chosen(solution, size, [doubt])
+
+
+def overfitting(in_sample: float, fresh: Estimate) -> list[str]:
+    """The doubt about a policy from a stated number of scenarios, if there is one."""
+    gap = fresh.share(fresh.mean - in_sample)
+    if gap <= GROSS_ERROR:
+        return []
+    return [
+        f"the policy costs {100 * (fresh.mean / in_sample - 1):.0f} % more on fresh scenarios than "
+        "on its own, so it may be fitted to their luck; leave search.scenarios out"
+    ]
 
 
 def unseen(plant: Plant, scenarios: int) -> float:

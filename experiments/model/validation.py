@@ -57,6 +57,8 @@ def validate(schema: type[Checked], data: Any) -> tuple[Checked | None, list[Pro
 
 def _message(schema: type[BaseModel], error: ErrorDetails) -> str:
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "extra_forbidden" and str(error["loc"][-1]).isdigit():
+        return "unknown key; if it is the end of a number, write that without a comma"
     if kind == "extra_forbidden":
         return f"unknown key; {suggest(error['loc'][-1], _known_keys(schema, error))}"
     if kind == "missing":

@@ -64,10 +64,12 @@ def against_given_policies(
         if math.isnan(gain):
             sentences.append(f"{opening} has no result: {own['note']}.")
             continue
-        share = f" ({100 * abs(gain / own[column]):.2f} %)" if own[column] else ""
+        share = f" ({100 * abs(gain / own[column]):.2f} % of that)" if own[column] else ""
         better = "earns {} more" if model.sense < 0 else "saves {}"
         worse = "earns {} less" if model.sense < 0 else "costs {} more"
         change = (better if gain >= 0 else worse).format(amount(abs(gain)) + share)
+        if abs(gain) <= 1e-9 * abs(own[column]):
+            change = "is no better"
         sentences.append(
             f"{opening} has a {spaced(model.objective)} of {amount(own[column], 5)}; "
             f"the recommended one {change}."

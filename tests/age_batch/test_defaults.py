@@ -33,3 +33,18 @@ def test_the_formula_holds_with_hundreds_of_components_in_a_lead_time():
     formula = Formula.of(system, threshold, exact).cycle(304)
     idle = [np.ravel(each.length - each.uptime) for each in (simulated, formula)]
     assert idle[0] == approx(idle[1], rel=0.15)
+
+
+def rare_dear_failures(**simulation):
+    parameters = {"revenue_rate": 40, "holding_cost": 0.05, "corrective_cost": 2e6}
+    parameters |= {"unit_cost": 9000, "lead_time": 2200, "lifetime": weibull(4, 9000)}
+    return run(pump(parameters, simulation=simulation), jobs=1).policies.iloc[0]
+
+
+def test_stated_cycles_still_price_rare_failures():
+    only = rare_dear_failures(cycles=50)
+    assert only["profit_rate"] == approx(only["exact_profit_rate"], rel=0.002)
+
+
+def test_stated_runs_that_miss_a_dear_failure_say_so():
+    assert "from exact_profit_rate" in rare_dear_failures(cycles=20, replications=3)["note"]

@@ -53,7 +53,7 @@ def test_a_stated_warm_up_is_left_out_of_a_stated_horizon():
 def test_failures_too_rare_to_see_are_counted_by_their_expectation():
     simulator = Simulator(Fleet(Weibull(4, 1000), (0,), 1, 1), Streams(0, "test"))
     policy, window = Policy("joint", 5, 1, 0, 20), Window(2000, 100)
-    totals = simulator.run_windows([policy], 1, [window], expects_failures=True)
+    totals = simulator.run_windows([policy], 1, [window], expects_failures=lambda policy: True)
     # A unit is renewed on its 20th day, before that day's failures.
     assert np.ravel(totals.failure_renewals) == approx(100 * (19 / 1000) ** 4, rel=1e-3)
 

@@ -46,6 +46,10 @@ def test_stated_scenarios_are_kept():
     assert true_cost(result) > 13_000
 
 
+def test_stated_scenarios_that_overfit_are_doubted():
+    assert "fitted to their luck" in dear_shortages(search={"scenarios": 100}).policies["note"][0]
+
+
 def test_rounding_that_erases_the_demand_names_the_remedy():
     note = slow_mover(variation=0.1).policies["note"][0]
     assert "'seal' from 4.8 to 0.0745; use `demand: poisson`" in note

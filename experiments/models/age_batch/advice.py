@@ -28,6 +28,11 @@ def advise(run: Run) -> list[str]:
         whose = "No policy of this rule" if is_best else "None of these policies"
         outcome = f"{whose} makes a profit. This one loses {amount(-profit, 5)} per unit of time"
     outcome += f", and the machine is up {chosen['uptime_pct']:.1f} % of the time."
+    if math.isinf(chosen["threshold"]) and parameters.lead_time > 0:
+        outcome += (
+            " Under this model's rule it waits a whole lead time for every order, so ordering "
+            "sooner may earn more."
+        )
     given = against_given_policies(run, "exact_profit_rate", partial(_given_rule, parameters))
     return [rule(parameters, chosen) + _futility(parameters, chosen), outcome, *given]
 

@@ -63,6 +63,11 @@ class Simulation(model.Sampling):
     """Deliveries per replication. Left out, they grow until the profit is precise."""
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether all is stated, as in the thesis. Failures then count as they fall."""
+        return self.cycles is not None and self.replications is not None
+
+    @property
     def first_effort(self) -> tuple[int, int]:
         """Replications and cycles."""
         return self.replications or REPLICATIONS, self.cycles or CYCLES

@@ -14,7 +14,14 @@ from jsp.engine.age_batch.grid_search import Grid, SequentialSearch, joint_searc
 from jsp.engine.age_batch.optimum import ExactSolver
 from jsp.engine.age_batch.simulation import Simulator
 from jsp.engine.arrays import Floats
-from jsp.engine.effort import PRECISION, STEADY_REPLICATIONS, Effort, Estimate, until_precise
+from jsp.engine.effort import (
+    GROSS_ERROR,
+    PRECISION,
+    STEADY_REPLICATIONS,
+    Effort,
+    Estimate,
+    until_precise,
+)
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.wording import amount
 from jsp.experiments.model import Recorder, note_of
@@ -98,9 +105,21 @@ class _Judge:
             replications, cycles * policy.order_quantity, MOST_LIVES, most_stretch
         )
         if not budget.has_target:
-            return simulate(Effort(replications))[0], {}
+            samples, estimate = simulate(Effort(replications))
+            return samples, self._against_exact(estimate, policy, prices)
         settled = until_precise(simulate, budget)
         return settled.result, {"half_width": settled.half_width, "note": note_of(settled.doubts())}
+
+    def _against_exact(self, estimate: Estimate, policy: Policy, prices: Prices) -> dict[str, str]:
+        """Stated runs may have seen too few of the dear failures for their interval to hold."""
+        exact = self.expected(policy).rates().profit(prices)[0]
+        error = estimate.share(abs(estimate.mean - exact))
+        if error <= PRECISION or error <= min(3 * estimate.noise, GROSS_ERROR):
+            return {}
+        return {
+            "note": f"the stated simulation is too short, and is {amount(100 * error, 2)} % from "
+            "exact_profit_rate; state a longer one, or leave it out"
+        }
 
     def _simulate(
         self, policy: Policy, replications: int, cycles: int
@@ -108,7 +127,7 @@ class _Judge:
         threshold = np.array([policy.threshold])
         cycle = self._simulator(replications, cycles).run(threshold, policy.order_quantity)
         failures = self.expected(policy).failures
-        if self._settings.cycles is None and failures[0] < RARE * policy.order_quantity:
+        if not self._settings.is_fixed and failures[0] < RARE * policy.order_quantity:
             cycle = cycle._replace(failures=np.broadcast_to(failures, cycle.failures.shape))
         return cycle.rates(), {name: column[:, 0] for name, column in cycle.measures().items()}
 
@@ -144,7 +163,7 @@ def _by_simulation(
 
     def evaluate(search: Simulator, thresholds: Floats, order_quantity: int) -> Rates:
         cycle = search.run(thresholds, order_quantity)
-        if settings.cycles is None:
+        if not settings.is_fixed:
             # Where no failure is seen, the search would take a long threshold for a safe one.
             rule = renewal.first_approximation
             expected = renewal.Formula.of(system, thresholds, rule).cycle(order_quantity).failures

@@ -33,7 +33,7 @@ def rule(row: Row) -> str:
     sentences.append(
         "The level is the spares on the shelf less the machines that wait for one. Whenever the "
         f"level plus the emergency orders under way is {trigger:.0f} or less, place an emergency "
-        f"order for {row['reorder_point'] + row['order_gap']:.0f} less the level, without "
+        f"order for {row['reorder_point'] + row['order_gap']:.0f} minus the level, without "
         "subtracting what is under way."
     )
     return " ".join(sentences)

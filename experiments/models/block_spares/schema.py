@@ -131,7 +131,8 @@ class BlockSpares(model.Instance):
         """With the simulation's own horizon, unless another is given."""
         settings = self.simulation
         last = settings.horizon if horizon is None else horizon
-        return Protocol(None if last is None else last + 1, settings.warm_up, settings.precision)
+        days, is_fixed = None if last is None else last + 1, settings.replications is not None
+        return Protocol(days, settings.warm_up, settings.precision, is_fixed)
 
     @property
     def horizon(self) -> int:

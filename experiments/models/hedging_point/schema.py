@@ -76,7 +76,7 @@ class Simulation(model.Sampling):
     """The time left out at the start. By default enough, or 0 if the horizon is stated."""
 
     def protocol(self) -> Protocol:
-        return Protocol(self.horizon, self.warm_up, self.precision)
+        return Protocol(self.horizon, self.warm_up, self.precision, self.replications is not None)
 
 
 class HedgingPoint(model.Instance):

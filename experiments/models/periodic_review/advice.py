@@ -42,6 +42,6 @@ def _plan(run: Run, row: Row) -> str:
         f"Use (s, S) = {levels}." if len(items) <= MOST_NAMED else "The table `items` has s and S."
     )
     return (
-        f"Review the stock at the end of {every(review, 'period')}, and maintain "
+        f"Review the stock {every(review, 'period')}, at the period's end, and maintain "
         f"{every(review * row['maintenance_multiple'], 'period')} from period 1. {stock}"
     )

@@ -47,6 +47,8 @@ def solve(instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
         names = [item.name for item in instance.parameters.items]
         for name, ((policy, in_sample), values) in chosen.items():
             samples, doubts = _judged(instance, plant, policy)
+            if "scenarios" in values and instance.search.scenarios:
+                doubts += sample_average.overfitting(in_sample, Estimate(samples["total_cost"]))
             trace = _trace(plant, policy, names)
             values |= {"in_sample_cost": in_sample, "mean_demand_cost": trace["cost"].sum()}
             values["note"] = note_of([values.get("note", ""), *doubts])
