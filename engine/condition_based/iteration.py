@@ -98,7 +98,8 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
             next_proof *= 4
             if upper - lower > stopping.tolerance * lower:
                 policy = _greedy(process, values, lower, min(10 * step, PROOF_STEPS))
-                upper = min(upper, policy.cost_rate)
+                if not is_wide or (step >= PLAIN_STEPS / 5 and policy.is_small):
+                    upper = min(upper, policy.cost_rate)
                 best = process.best(values)
         if step % 16 == 15:
             noise = _rounding(values)

@@ -46,13 +46,13 @@ def optimal(
         else:  # one more spare may gain nothing where several do
             wanted, work, is_check = 2 * position, CHECKING_WORK, True
         following = room.largest(position, wanted, steps, work)
-        if following == position and is_check:
+        wider = _within(conditions, following, stopping) if following > position else None
+        if wider is None and is_check:
             return Found(best)
-        if following == position:
+        if wider is None:
             # An (s, S) has far fewer states, and so can reach a position that is beyond us here.
             rule = min_max(conditions, None, stopping, memory, known)[0].solution
             return Found(rule if _gains(rule, best) else best, is_cut_short=True)
-        wider = solve(conditions, Ordering(following), stopping)
         position, steps = following, len(wider.bounds)
         if position > SMALL_POSITION:  # its jumps take steps that are not among the bounds
             steps = max(steps, PLAIN_STEPS)
@@ -60,6 +60,15 @@ def optimal(
             best = wider
         elif is_check:
             return Found(best)
+
+
+def _within(conditions: Conditions, position: int, stopping: Stopping) -> Solution | None:
+    """The solution, or None if it takes far more work than the last position's foretold."""
+    steps = max(2 * MOST_WORK // conditions.system.options(position), 1)
+    if steps >= stopping.max_iterations:
+        return solve(conditions, Ordering(position), stopping)
+    solution = solve(conditions, Ordering(position), stopping._replace(max_iterations=steps))
+    return solution if solution.converged else None
 
 
 def _binds(solution: Solution) -> bool:
