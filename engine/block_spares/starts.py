@@ -10,6 +10,7 @@ from jsp.engine.block_spares.fleet import Fleet, Ordering, Prices, factors
 
 INTERVALS = np.array([*np.arange(0.15, 1.1, 0.1), 1.2, 1.5, 1.9, 2.5])  # in mean lives
 AGE_FACTORS = 0, 0.5, 0.9, 1
+IN_STEP = 0.4, 0.55, 0.7, 0.9  # in mean lives; intervals near these that divide the lead time
 JUMPS = 60
 
 
@@ -50,6 +51,9 @@ def _intervals(fleet: Fleet, prices: Prices, shortest: float) -> list[float]:
         best = ages[((renewal + failure * lifetime.cdf(ages)) / ages).argmin()]
         if best < 0.4 * life:
             intervals += [0.7 * best, best, 1.4 * best]
+    # An order that a block triggers then arrives just before a later one.
+    blocks = np.unique(np.round(fleet.emergency_lead_time / (np.array(IN_STEP) * life)))
+    intervals += [math.ceil(fleet.emergency_lead_time / each) for each in blocks if each]
     return sorted({max(round(interval), shortest) for interval in intervals})
 
 

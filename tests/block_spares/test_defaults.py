@@ -78,3 +78,10 @@ def test_blocks_that_gain_nothing_are_dropped():
     result = fleet(1, weibull(2.5, 11.3), (100, 100), costs, approaches=approaches)
     assert result.policies["interval"].tolist() == [math.inf, math.inf]
     assert result.recommendations["approach"].tolist() == ["no-blocks"]
+
+
+def test_an_interval_that_divides_a_long_lead_time_is_found():
+    lifetime = {"distribution": "normal", "mean": 159, "sd": 30}
+    costs = 13.1, 0.126, 0.175, 0.64, 3.48, 13.2, 229
+    found = fleet(2, lifetime, (741, 328), costs, approaches=["joint-direct"]).policies.iloc[0]
+    assert (found["interval"], found["cost_rate"] < 0.87) == (110, True)  # 82 gives 0.94
