@@ -237,6 +237,26 @@ class Protocol(NamedTuple):
         """
         return self.horizon is None or (not self.is_fixed and self.horizon > MANY_CYCLES * cycle)
 
+    def drift(
+        self,
+        rates: Floats,
+        window: Window,
+        rates_in: Callable[[Window, int], Floats],
+        longest: int = 0,
+    ) -> float:
+        """How far these runs may still be from the long run. `rates_in` makes some others.
+
+        A model with a long memory allows one run of up to `longest` times the length.
+        """
+        if self.horizon is not None and self.warm_up is not None:
+            return 0.0
+        bias = start_up_bias(rates, rates_in(window.quarter(), len(rates)))
+        if self.horizon is not None or not longest:
+            return bias
+        stretch = max(min(len(rates), longest), 2)
+        (long_run,) = rates_in(window._replace(length=stretch * window.length), 1)
+        return max(bias, slow_drift(rates, long_run, stretch))
+
     def window(self, length: float, warm_up: float) -> Window:
         """From the model's own choices. A stated horizon counts from the very start by default."""
         if self.horizon is not None:

@@ -9,7 +9,7 @@ import numpy as np
 from jsp.engine.arrays import Floats
 from jsp.engine.block_spares.fleet import Policy, Prices, Totals
 from jsp.engine.block_spares.simulation import Simulator
-from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, slow_drift, start_up_bias
+from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window
 
 MOST_RUN_UNITS = 2_000_000  # in one run, which holds its lifetimes
 # Units that start together fail in waves. These fade by e in this many lives over CV².
@@ -61,21 +61,14 @@ class Pricer:
         return totals, Estimate(rates, unseen, self._drift(policy, window, rates))
 
     def _drift(self, policy: Policy, window: Window, rates: Floats) -> float:
-        """How far the rates may still be from the long run."""
-
         def rates_in(other: Window, runs: int) -> Floats:
             return np.asarray(self._rates(self.totals([policy], runs, [other]), [other])[0])
 
-        horizon, warm_up, *_ = self.protocol
-        if window.length < 4 or (horizon is not None and warm_up is not None):
+        if window.length < 4:
             return 0.0
-        bias = start_up_bias(rates, rates_in(window.quarter(), len(rates)))
-        if horizon is not None:
-            return bias
         # Orders that ignore what is under way can swing over hundreds of lead times.
-        stretch = max(min(len(rates), int(2 * MOST_RUN_UNITS / self.units(policy, window))), 2)
-        (long_run,) = rates_in(window._replace(length=stretch * window.length), 1)
-        return max(bias, slow_drift(rates, long_run, stretch))
+        longest = max(int(2 * MOST_RUN_UNITS / self.units(policy, window)), 2)
+        return self.protocol.drift(rates, window, rates_in, longest)
 
     def unseen(self, policy: Policy, failures: float, days: float) -> float:
         """What a few more failures that find no spare would add to the cost rate."""
