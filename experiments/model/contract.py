@@ -130,6 +130,8 @@ class Model(Generic[OwnInstance]):
         task_per_approach: Whether approaches are slow and independent enough for a task each.
         maximise: Whether more of the objective is better. One named `profit...` always is.
         simplest: Approaches that are recommended, in this order, if they tie with the best.
+        good_enough: If given, the recommendation is the first of `preferred` that comes within
+            this share of the best of them.
         hooks: Its code. By default that is in modules of `package`, as the guide lists.
     """
 
@@ -147,6 +149,7 @@ class Model(Generic[OwnInstance]):
     task_per_approach: bool = False
     maximise: bool = False
     simplest: tuple[str, ...] = ()
+    good_enough: float | None = None
     hooks: Hooks[OwnInstance] = field(default_factory=HooksInModules, compare=False)
 
     def __post_init__(self) -> None:

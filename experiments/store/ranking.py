@@ -34,3 +34,13 @@ def leaders(policies: pd.DataFrame, model: Model[Any], favoured: Sequence[str]) 
     loss = model.sense * usable[model.objective]
     keys = rank(model.simplest), loss, rank(favoured), usable["instance"]  # the last counts most
     return usable.iloc[np.lexsort(keys)].drop_duplicates("instance")
+
+
+def recommended(policies: pd.DataFrame, model: Model[Any]) -> pd.DataFrame:
+    """One row per instance: the policy to follow."""
+    if model.good_enough is not None:
+        is_preferred = policies["approach"].isin(model.preferred)
+        loss = (model.sense * policies[model.objective]).where(is_preferred)
+        least = loss.groupby(policies["instance"]).transform("min")
+        policies = policies[~(loss > least + model.good_enough * least.abs())]
+    return leaders(policies, model, model.preferred)

@@ -20,7 +20,7 @@ from jsp.experiments.ground.wording import quoted
 from jsp.experiments.model import Model, Outline
 from jsp.experiments.registry import UnknownModelError, find_model
 from jsp.experiments.store.manifest import MANIFEST, Manifest, read_manifest
-from jsp.experiments.store.ranking import leaders
+from jsp.experiments.store.ranking import recommended
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan
@@ -122,7 +122,7 @@ class StoredRun:
 
     @property
     def recommendations(self) -> pd.DataFrame:
-        return leaders(self.policies, self.model, self.model.preferred)
+        return recommended(self.policies, self.model)
 
     def first_instance(self) -> Self:
         return self.where(instance=int(self.policies["instance"].iloc[0]))

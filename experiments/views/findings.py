@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from jsp.experiments.ground.wording import amount, count, listing, spaced
+from jsp.experiments.ground.wording import amount, capitalised, count, listing, spaced
 from jsp.experiments.model import Run
-from jsp.experiments.views.doubts import doubts
+from jsp.experiments.views.doubts import MOST_DOUBTS, doubts
 from jsp.experiments.views.tables.levels import of_instance
 
 Row = Any  # of `policies`: a pandas Series
@@ -17,9 +17,9 @@ def finding(run: Run) -> list[str]:
     if run.policies.empty:
         return ["No instance could be solved."]
     if run.recommendations.empty:
-        return [
-            "None of these policies can be followed. The notes of the table `policies` say why."
-        ]
+        reasons = run.policies["note"].drop_duplicates().head(MOST_DOUBTS)
+        because = " ".join(f"{capitalised(each)}." for each in reasons if each)
+        return [f"None of these policies can be followed. {because}".strip()]
     instances = run.policies["instance"].nunique()
     if instances == 1:
         return [*_advice(run), *doubts(run)]
