@@ -1,0 +1,1 @@
+"""Age replacement for machines that share spares, in continuous time."""
