@@ -1,0 +1,125 @@
+"""Which of two policies is better, on as many runs as it takes to tell."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.engine.effort import Window
+from jsp.engine.fleet.long_run import Paths
+from jsp.engine.fleet.system import Policy, Prices, Rates, Targets
+
+RUN_UNITS = 2000
+FIRST_RUNS = 4
+SURE = 2.5  # standard errors
+INDIFFERENCE = 2e-4  # a share of the cost
+PROBABLE = 0.7  # standard errors, which decide a race that has had all its runs
+EXTRA_EFFORT = 16
+VAGUE_TARGET = 250  # a target's range of doubt may be this many times a cost's error
+MOST_UNITS = 60_000_000  # in all races of one search, after which each gets its first runs only
+PENALTY = 1000  # times the cost, for twice what a target allows
+
+
+class Stage(NamedTuple):
+    """The effort of a race."""
+
+    units: float  # for each policy, as a rule
+    error: float  # a share of the cost; while the error is larger, it may take `EXTRA_EFFORT`
+
+
+class Misses(NamedTuple):
+    """The shares that go wrong, and their standard errors, in the order of `Targets`."""
+
+    shares: Floats
+    errors: Floats
+
+    @classmethod
+    def of(cls, rates: Rates, machines: int, length: float) -> "Misses":
+        runs, seen = len(rates.down), rates.seen_failures.mean()
+        unfilled = rates.unfilled.mean() / seen if seen else 0.0
+        spread = np.std([rates.unfilled - unfilled * rates.seen_failures, rates.down], axis=1)
+        errors = spread / math.sqrt(max(runs - 1, 1)) / [seen or 1, machines]
+        if rates.failures.mean() > 0:  # the very next failure may find no spare
+            errors[0] = math.hypot(errors[0], 1 / (1 + seen * runs * length))
+        return cls(np.array([unfilled, rates.down.mean() / machines]), errors)
+
+    def excess(self, targets: Targets, errors: float = 0) -> float:
+        """How far these, moved by some standard errors, exceed the targets, as a share."""
+        found = zip(self.shares + errors * self.errors, targets, strict=True)
+        return sum(max(share - most, 0) / max(most, 1e-9) for share, most in found if most < 1)
+
+
+class Race:
+    """For one price list. A policy that misses a target loses to any that meets it."""
+
+    def __init__(self, paths: Paths, prices: Prices, targets: Targets) -> None:
+        self.paths, self.prices, self.targets = paths, prices, targets
+        self.spent = 0.0
+        self._weights = prices.weights()
+        self._windows: dict[Policy, tuple[Window, float]] = {}
+        self._runs: dict[Policy, int] = {}
+
+    def score(self, policy: Policy) -> float:
+        """Its cost with any penalty, on the first runs."""
+        rates = self._rates(policy, FIRST_RUNS)
+        cost = float((self._weights @ rates).mean())
+        return cost + (cost or 1) * self._penalties(policy, rates)[1]
+
+    def beats(self, challenger: Policy, holder: Policy, stage: Stage) -> bool:
+        """A tie goes to the holder."""
+        runs = FIRST_RUNS
+        per_run = max(self._window(each)[1] for each in (challenger, holder))
+        while True:
+            ours, theirs = self._rates(challenger, runs), self._rates(holder, runs)
+            costs = self._weights @ theirs
+            scale, losses = costs.sum() / runs or 1.0, self._weights @ ours - costs
+            loss = losses.sum() / runs
+            noise = math.sqrt(max(losses @ losses / runs - loss**2, 0) / (runs - 1)) / scale
+            loss = loss / scale + INDIFFERENCE
+            unseen = self._one_more_stock_out(challenger, ours) / scale
+            low, likely, high = self._penalties(challenger, ours)
+            their_low, their_likely, their_high = self._penalties(holder, theirs)
+            if loss - SURE * noise + low - their_high > 0:
+                return False
+            if loss + SURE * noise + unseen + high - their_low < 0:
+                return True
+            error = math.hypot(noise, unseen)
+            is_open = error > INDIFFERENCE or high > low or their_high > their_low
+            is_vague = error > stage.error or (high - low) / PENALTY > VAGUE_TARGET * stage.error
+            most = stage.units * (EXTRA_EFFORT if is_vague else 1)
+            if not is_open or 2 * runs * per_run > 1.4 * most or self.spent > MOST_UNITS:
+                return bool(loss + PROBABLE * noise + likely - their_likely < 0)
+            runs *= 2
+
+    def error(self, policy: Policy) -> float:
+        """Of its cost as a share, on all the runs that it has had."""
+        rates = self._rates(policy, self._runs.get(policy, FIRST_RUNS))
+        costs = self._weights @ rates
+        noise = 2 * costs.std(ddof=1) / math.sqrt(len(costs))
+        return max(noise, self._one_more_stock_out(policy, rates)) / (costs.mean() or 1)
+
+    def _window(self, policy: Policy) -> tuple[Window, float]:
+        if policy not in self._windows:
+            window = self.paths.window(policy, RUN_UNITS)
+            self._windows[policy] = window, self.paths.units(policy, window)
+        return self._windows[policy]
+
+    def _rates(self, policy: Policy, runs: int) -> Floats:
+        window, units = self._window(policy)
+        # Counted as if no other price list had run it, so that a result does not depend on them.
+        if (more := runs - self._runs.get(policy, 0)) > 0:
+            self.spent += more * units
+            self._runs[policy] = runs
+        return self.paths.rates(policy, runs, window)
+
+    def _one_more_stock_out(self, policy: Policy, rates: Floats) -> float:
+        return self.paths.unseen(policy, self.prices, rates, self._window(policy)[0])
+
+    def _penalties(self, policy: Policy, rates: Floats) -> tuple[float, float, float]:
+        """The least, the likely and the largest. The likely one leaves a margin for fresh runs."""
+        if not self.targets.are_set:
+            return 0.0, 0.0, 0.0
+        misses = Misses.of(Rates(*rates), self.paths.fleet.machines, self._window(policy)[0].length)
+        low, likely, high = (PENALTY * misses.excess(self.targets, k) for k in (-SURE, 1, SURE))
+        return low, likely, high

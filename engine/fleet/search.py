@@ -1,0 +1,221 @@
+"""The best policy of each family. A wider family starts from the best of the narrower one."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.direct_search import search_doubts
+from jsp.engine.fleet import classical
+from jsp.engine.fleet.moves import Family, Neighbourhood
+from jsp.engine.fleet.race import MOST_UNITS, Race, Stage
+from jsp.engine.fleet.system import LARGEST_BATCH, Policy
+
+ROUGH, FINE = Stage(20_000, 0.01), Stage(160_000, 0.002)
+ROUGH_SIZES, FINE_SIZES = (1, 0.5), (0.5, 0.2)
+VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
+WIDE_SWING = 4  # the sd of the demand in a lead time
+NARROWER: dict[Family, Family] = {"min-max": "run-to-failure", "joint": "min-max"}
+
+
+class Found(NamedTuple):
+    policy: Policy
+    doubts: list[str]
+
+
+class Search:
+    """For one price list. It also goes on from the `known` policies."""
+
+    def __init__(self, race: Race, least_batch: int, known: Sequence[Policy] = ()) -> None:
+        self._race, self._fleet, self._least_batch = race, race.paths.fleet, least_batch
+        self._near = Neighbourhood(self._fleet, least_batch)
+        usable = (each for each in known if not each.is_idle(self._fleet.machines))
+        self._known = [self._near.admissible(each) for each in usable]
+        # An availability must leave some room for waiting.
+        least = classical.least_down(self._fleet, may_prevent=True)
+        self._most_down = race.targets.down - 0.1 * (race.targets.down - least)
+        self._age, self._bound = classical.best_age(self._fleet, race.prices, self._most_down)
+        self._running = cache(self._search)
+
+    def sequential(self) -> Policy:
+        return self._stocked(self._age)
+
+    def best(self, family: Family) -> Found:
+        race, machines = self._race, self._fleet.machines
+        idle = Policy.idle(machines, self._least_batch)
+        may_idle = not race.targets.are_set
+        if may_idle and self._bound >= machines * race.prices.downtime_cost:
+            return Found(idle, [])
+        policy = self._running(family)
+        if may_idle and not race.beats(policy, idle, FINE):
+            return Found(idle, [])
+        limits = {
+            "threshold": policy.threshold < 1.05 * self._fleet.shortest_threshold,
+            "order_quantity": policy.order_quantity == LARGEST_BATCH,
+        }
+        error = race.error(policy) if race.spent > MOST_UNITS else 0.0
+        return Found(policy, search_doubts([name for name in limits if limits[name]], error))
+
+    def _search(self, family: Family) -> Policy:
+        race = self._race
+        simpler = self._running(NARROWER[family]) if family in NARROWER else None
+        race.spent = 0
+        own = [each for each in self._known if _family_of(each) == family]
+        valleys = [*self._starts(family, simpler), *([each] for each in own)]
+        starts = self._ranked(self._ranked(valley)[0] for valley in valleys if valley)
+        if simpler and not starts:
+            return simpler
+        ends = [
+            self._descend(each, family, ROUGH, ROUGH_SIZES) for each in starts[: VALLEYS[family]]
+        ]
+        ends = [self._with_other_batches(each, family) for each in dict.fromkeys(ends)]
+        leader = self._winner([*([simpler] if family == "joint" and simpler else []), *ends, *own])
+        leader = self._descend(leader, family, FINE, FINE_SIZES)
+        return self._winner([simpler, leader]) if simpler else leader
+
+    def _with_other_batches(self, policy: Policy, family: Family) -> Policy:
+        """Machines that wait for one delivery fall into step, so some batches suit a fleet."""
+        quantity, machines, best = policy.order_quantity, self._fleet.machines, policy
+        if family == "run-to-failure" or not quantity < 2 * machines or machines == 1:
+            return policy
+        for batch in 2 * quantity, math.ceil(quantity / 2):
+            point = policy.reorder_point - (batch - quantity) // 2
+            start = self._near.admissible(
+                policy._replace(reorder_point=point, order_quantity=batch)
+            )
+            if start.order_quantity != quantity:
+                end = self._descend(start, family, ROUGH, ROUGH_SIZES[1:], holds_batch=True)
+                best = end if self._race.beats(end, best, ROUGH) else best
+        return best
+
+    def _ranked(self, policies: Iterable[Policy]) -> list[Policy]:
+        return sorted(dict.fromkeys(policies), key=self._race.score)
+
+    def _winner(self, policies: Sequence[Policy]) -> Policy:
+        """A tie goes to the earlier."""
+        leader, *others = dict.fromkeys(policies)
+        for other in others:
+            if self._race.beats(other, leader, FINE):
+                leader = other
+        return leader
+
+    def _descend(
+        self,
+        policy: Policy,
+        family: Family,
+        stage: Stage,
+        sizes: Sequence[float],
+        holds_batch: bool = False,
+    ) -> Policy:
+        """Take the first move that wins, and double it for as long as it does."""
+        held = {policy}  # races are decided on different runs, so they could go in a circle
+        for size in sizes:
+            start = None
+            while policy != start:
+                start = policy
+                for move in self._near.moves(policy, family, size):
+                    if holds_batch and move.order_quantity:
+                        continue
+                    for doubling in itertools.count():
+                        rival = self._near.moved(policy, move.times(2**doubling))
+                        if rival in held or not self._race.beats(rival, policy, stage):
+                            break
+                        policy = rival
+                        held.add(policy)
+        return policy
+
+    def _stocked(self, threshold: float) -> Policy:
+        race = self._race
+        arguments = race.prices, race.targets, threshold, self._least_batch
+        return classical.poisson_stock(self._fleet, *arguments)
+
+    def _starts(self, family: Family, simpler: Policy | None) -> list[list[Policy]]:
+        """Those that are likely to lie in one valley are listed together."""
+        if simpler is None:
+            return [self._with_less_safety(self._stocked(math.inf))]
+        if not self._fleet.lifetime.wears_out:
+            return [self._using_surplus(simpler)] if family == "joint" else []
+        if family == "min-max":
+            stocked = [self._stocked(age) for age in self._ages()]
+            on_time = [start for each in stocked for start in self._with_less_safety(each)]
+            return [on_time, [start for each in stocked for start in self._due_early(each)]]
+        ages = {simpler.threshold}
+        if not 0.8 < simpler.threshold / (classical_age := self._ages()[0]) < 1.25:
+            ages.add(classical_age)
+        early = [valley for age in sorted(ages) for valley in self._claiming_early(age, simpler)]
+        return [*early, self._using_surplus(simpler)]
+
+    def _ages(self) -> list[float]:
+        """The classical threshold, and those for failures that also wait for a spare."""
+        fleet, prices = self._fleet, self._race.prices
+        wait = prices.downtime_cost * fleet.lead_time.mean
+        stored = prices.holding_cost * fleet.lifetime.mean / fleet.machines
+        ages = [self._age]
+        for extra in min(wait, stored), min(wait, 10 * stored):
+            dearer = prices._replace(corrective_cost=prices.corrective_cost + extra)
+            ages.append(classical.best_age(fleet, dearer, self._most_down)[0])
+        ages = [age for age in ages if math.isfinite(age)] or [fleet.lifetime.age_at(0.9)]
+        return list(dict.fromkeys(map(self._near.on_lattice, ages)))
+
+    def _with_less_safety(self, policy: Policy) -> list[Policy]:
+        """Wear makes demand steadier than Poisson, and a due unit can wait."""
+        demand = self._demand(policy.threshold)
+        points = policy.reorder_point, round((policy.reorder_point + demand) / 2), int(demand) - 1
+        return [self._near.admissible(policy._replace(reorder_point=each)) for each in points]
+
+    def _due_early(self, policy: Policy) -> list[Policy]:
+        """A unit that is due early and then waits for its spare is ordered for ahead of time."""
+        if (earlier := policy.threshold - self._fleet.lead_time.mean) <= 0:
+            return []
+        return [Policy.min_max(self._near.on_lattice(earlier), -1, policy.order_quantity)]
+
+    def _using_surplus(self, simpler: Policy) -> list[Policy]:
+        """Where the stock swings widely, due units can take up what exceeds a large reserve."""
+        age = self._near.on_lattice(min(simpler.threshold, self._fleet.lifetime.mean))
+        if (spread := math.sqrt(self._demand(age))) < WIDE_SWING:
+            return []
+        stocked, points = self._stocked(age), {simpler.reorder_point, round(spread**2)}
+        return [
+            Policy(age, age, point, simpler.order_quantity, round(share * spread))
+            for point in sorted({*points, (simpler.reorder_point + stocked.reorder_point) // 2})
+            for share in (0.5, 1, 2)
+        ]
+
+    def _claiming_early(self, age: float, simpler: Policy) -> list[list[Policy]]:
+        """Claims that cover half or all of the lead time, with and without a reserve."""
+        fleet, near, base = self._fleet, self._near, simpler
+        if age != simpler.threshold:
+            base = self._ranked(self._with_less_safety(self._stocked(age)))[0]
+        cycle, lead_time = fleet.cycle(np.array(age)), fleet.lead_time.mean
+        if math.isinf(age):
+            order_ages, reserves = fleet.lifetime.quantile(np.array([0.1, 0.5])).tolist(), {0}
+        else:
+            aheads = {min(lead_time, age) / 2, lead_time % age or min(lead_time, age)}
+            order_ages = [age - each for each in sorted(aheads)]
+            reserves = {0, 1, math.ceil(1.5 * math.sqrt(self._demand(age) * cycle.failure))}
+            reserves.add(max(round((base.reorder_point - self._demand(age)) / 2), 0))
+        valleys = []
+        for order_age in (near.tidy_age(each, age) for each in order_ages):
+            earlier = cycle.service - fleet.lifetime.limited_mean(np.array(order_age))
+            point = base.reorder_point - round(float(fleet.machines * earlier / cycle.length))
+            valleys.append(
+                [
+                    near.admissible(Policy(age, order_age, own, base.order_quantity, reserve))
+                    for own, reserve in itertools.product([point - 1, point], sorted(reserves))
+                ]
+            )
+        return valleys
+
+    def _demand(self, threshold: float) -> float:
+        """In a mean lead time."""
+        length = float(self._race.paths.cycle(threshold).length)
+        return self._fleet.machines * self._fleet.lead_time.mean / length
+
+
+def _family_of(policy: Policy) -> Family:
+    if not policy.is_min_max:
+        return "joint"
+    return "min-max" if math.isfinite(policy.threshold) else "run-to-failure"
