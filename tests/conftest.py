@@ -31,6 +31,11 @@ def shortened(name):
             config["approaches"] = []
         case "mbrp-hpp-sweeps":
             config["sweeps"] = {"max_production_rate": [500, 600]}
+        case "order-timing":
+            config["factors"] |= {"holding_cost": [1], "corrective_cost": [200], "order_cost": [50]}
+            config["factors"] |= {"downtime_cost": [75], "lead_time": [20, 60]}
+        case "pooling":
+            config["factors"], config["simulation"] = {"machines": [1, 5, 50]}, {}
         case "periodic-review":
             config["approaches"].remove("sample-average")
         case "periodic-review-plant":

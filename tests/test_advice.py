@@ -13,17 +13,22 @@ from pytest import approx
 from jsp.engine.age_batch.simulation import Simulator as BatchSimulator
 from jsp.engine.block_spares import fleet
 from jsp.engine.block_spares.simulation import Simulator as BlockSimulator
+from jsp.engine.fleet.draws import Draws as FleetDraws
+from jsp.engine.fleet.simulation import Path, Totals
+from jsp.engine.fleet.system import Policy as FleetPolicy
 from jsp.engine.hedging_point import cell
 from jsp.engine.hedging_point.simulation import Draws, simulate
 from jsp.engine.streams import Streams
 from jsp.experiments import run
 from jsp.experiments.views.findings import finding
+from tests.fleet.cases import parameters
 from tests.reference.age_batch import Plant
 from tests.reference.block_spares import day_by_day
 from tests.reference.condition_based import cost_of_decisions
+from tests.reference.fleet import Workshop, plain_draws
 from tests.reference.hedging_point import Factory
 from tests.reference.periodic_review import Expectation
-from tests.support import advice_of, pump, template, weibull
+from tests.support import advice_of, pump, solved, template, weibull
 
 STREAMS = Streams(0, "test")
 
@@ -113,6 +118,22 @@ def test_hedging_point(approach):
     priced = simulate(draws, [stated], 1, 1000)[0].measures(result.instance.parameters.prices())
     found = [priced[key][0] for key in ("repairs", "preventive_actions", "mean_stock")]
     assert [plain.repairs, plain.preventive, plain.held / 1000] == approx(found, rel=1e-3)
+
+
+@pytest.mark.parametrize("approach", ["joint", "min-max", "run-to-failure"])
+def test_fleet(approach):
+    result = solved("fleet", parameters("sharp"), approaches=[approach])
+    words, chosen = finding(result)[0], result.recommendations.iloc[0]
+    age = number(words, "or from age #", math.inf)
+    claim = 0 if "when fitted" in words else number(words, "its successor at age #", age)
+    counts = [number(words, each) for each in ("position falls to #", ", order #")]
+    worded = age, claim, *counts, number(words, "holds more than # spare", 0)
+
+    own = result.instance.parameters.fleet()
+    draws, stated = FleetDraws(own, STREAMS, 0), FleetPolicy(*chosen[list(FleetPolicy._fields)])
+    priced = Totals(*Path(own, stated, draws, 70, 3000).advance(3000))._asdict()
+    plain = Workshop(*plain_draws(draws, own, 200, 1000), 70 * draws.phases, worded, 3000).count
+    assert dict(plain) == approx({name: priced[name] for name in plain})
 
 
 @pytest.mark.parametrize("approach", ["optimal", "min-max"])

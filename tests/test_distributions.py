@@ -65,7 +65,7 @@ def test_half_width_is_that_of_the_t_interval():
     assert np.isnan(half_width(samples[:1]))
 
 
-@pytest.mark.parametrize("model", ["age-batch", "hedging-point", "block-spares"])
+@pytest.mark.parametrize("model", ["fleet", "age-batch", "hedging-point", "block-spares"])
 @pytest.mark.parametrize(
     "narrow",
     [

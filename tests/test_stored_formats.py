@@ -8,15 +8,15 @@ import pytest
 from jsp.experiments import load
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence.report import report
-from jsp.experiments.registry import PACKAGES
 from jsp.experiments.views.findings import finding
 from jsp.experiments.views.tables.catalogue import TABLES
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "format_1"
+MODELS = sorted(path.stem for path in STORED.glob("*.yaml"))
 
 
-@pytest.mark.parametrize("model", PACKAGES)
+@pytest.mark.parametrize("model", MODELS)
 def test_a_run_of_format_1_opens_whole(model):
     result = load(STORED / model)
     assert (result.manifest["format_version"], result.model.name) == (1, model)
@@ -27,7 +27,7 @@ def test_a_run_of_format_1_opens_whole(model):
     assert finding(result)[0][:20].encode() in report(result)
 
 
-@pytest.mark.parametrize("model", PACKAGES)
+@pytest.mark.parametrize("model", MODELS)
 def test_a_config_of_format_1_means_what_it_did(model):
     stored = json.loads((STORED / model / "manifest.json").read_text())["config"]
     assert read_plan(STORED / f"{model}.yaml").instances == read_plan(stored).instances

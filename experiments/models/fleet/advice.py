@@ -1,0 +1,136 @@
+"""The recommended policy of one fleet, in words."""
+
+import math
+from collections.abc import Iterator
+
+from jsp.experiments.ground.wording import amount, count
+from jsp.experiments.model import Run
+from jsp.experiments.models.fleet.schema import Parameters
+from jsp.experiments.views.findings import Row, against_given_policies, outcome
+
+POSITION = (
+    "The stock position is the spares on the shelf and on order, less the units that have claimed "
+    "a spare and not yet got it."
+)
+
+
+def advise(run: Run) -> list[str]:
+    chosen, given = run.recommendations.iloc[0], run.instance.parameters
+    rows = {row["approach"]: row for _, row in run.policies.iterrows()}
+    others = against_given_policies(run, rule=rule)
+    if _is_idle(chosen):
+        opening = rule(chosen)
+        if chosen["approach"] in run.outline.approaches:
+            opening = (
+                "Standing idle is cheaper than running: spares and replacements cost more than "
+                f"the downtime that they prevent. {opening} If that is not so, raise downtime_cost."
+            )
+        return [opening, outcome(run), *others]
+    is_searched = chosen["approach"] in run.outline.approaches
+    paragraphs = [
+        *_unmet_targets(run),
+        "" if is_searched else f"Your policy '{chosen['approach']}' is the best that was priced.",
+        f"{rule(chosen)} {POSITION}",
+        " ".join(_reasons(given, chosen, is_searched)),
+        f"{outcome(run)} {_service(chosen)}",
+        " ".join(_alternatives(chosen, rows)),
+        *others,
+    ]
+    return [each for each in paragraphs if each]
+
+
+def rule(row: Row) -> str:
+    """A policy as it is simulated."""
+    if _is_idle(row):
+        return "Order no spares, and leave each machine down when its unit fails."
+    threshold, order_age, reserve = row["threshold"], row["order_age"], row["reserve"]
+    if math.isinf(threshold):
+        words, claiming = "Replace a unit only when it fails.", "when it fails"
+    else:
+        shelf = f"more than {count(reserve, 'spare')}" if reserve else "a spare"
+        words = (
+            f"Replace a unit when it fails, or from age {amount(threshold)} as soon as the shelf "
+            f"holds {shelf}."
+        )
+        claiming = "at that age, or when it fails"
+    if order_age < threshold:
+        claiming = f"at age {amount(order_age)}, or when it fails" if order_age else "when fitted"
+    ordering = f"order {row['order_quantity']:,.0f}"
+    if order_age == threshold and not reserve:
+        ordering += f": that is {_min_and_max(row)}"
+    return (
+        f"{words} A unit claims its successor {claiming}. When the stock position falls to "
+        f"{row['reorder_point']:,.0f}, {ordering}."
+    )
+
+
+def _is_idle(row: Row) -> bool:
+    return bool(row["reorder_point"] < -row["machines"])
+
+
+def _min_and_max(row: Row) -> str:
+    point = row["reorder_point"]
+    return f"min {point:,.0f} and max {point + row['order_quantity']:,.0f}"
+
+
+def _reasons(given: Parameters, chosen: Row, is_searched: bool) -> Iterator[str]:
+    if not given.fleet().lifetime.wears_out:
+        yield "This part does not wear out, so preventive replacement prevents no failures."
+        if is_searched and math.isfinite(chosen["threshold"]):
+            yield "Here it only uses up spares beyond the reserve, which are dear to hold."
+    if is_searched and chosen["reorder_point"] + chosen["order_quantity"] <= 0:
+        yield "No stock pays: order each spare only when it is claimed."
+
+
+def _service(row: Row) -> str:
+    stock = (
+        f"the shelf holds {amount(row['mean_stock'], 3)} spares on average, worth "
+        f"{amount(row['stock_value'], 3)}."
+    )
+    words = f"The availability is {_percentage(row['availability_pct'])}, and {stock}"
+    if not math.isnan(row["fill_rate_pct"]):
+        words += (
+            f" The fill rate, of failures that find a spare on the shelf, is "
+            f"{_percentage(row['fill_rate_pct'])}."
+        )
+    if row["lower_bound"]:
+        words += f" No policy can cost less than {amount(row['lower_bound'], 5)}."
+    return words
+
+
+def _percentage(value: float) -> str:
+    """With enough digits to show what is missing from 100."""
+    missing = 100 - value
+    decimals = min(max(1 - math.floor(math.log10(missing)), 1), 4) if missing > 0 else 0
+    return f"{value:.{decimals}f} %"
+
+
+def _alternatives(chosen: Row, rows: dict[str, Row]) -> Iterator[str]:
+    """What the simpler and the richer policies would change."""
+    usable = {name: row for name, row in rows.items() if not math.isnan(row["cost_rate"])}
+    plain, joint = usable.get("min-max"), usable.get("joint")
+    if chosen["approach"] == "joint" and plain is not None and not _is_idle(plain):
+        age = plain["threshold"]
+        when = "only at failure" if math.isinf(age) else f"at age {amount(age)}"
+        yield (
+            f"Ordering ahead and a reserve save {_saving(plain, chosen)} against a plain min/max. "
+            f"If your stock system takes only that, replace {when}, with {_min_and_max(plain)}."
+        )
+    elif chosen["approach"] != "joint" and joint is not None:
+        gains = joint["cost_rate"] < chosen["cost_rate"]
+        saving = f"only {_saving(chosen, joint)}" if gains else "nothing"
+        yield f"Ordering ahead and a reserve would save {saving}."
+    if (failing := usable.get("run-to-failure")) is not None and math.isfinite(chosen["threshold"]):
+        yield f"Against running to failure, it saves {_saving(failing, chosen)}."
+
+
+def _saving(dearer: Row, cheaper: Row) -> str:
+    saving = dearer["cost_rate"] - cheaper["cost_rate"]
+    return f"{amount(saving, 3)} ({100 * saving / (dearer['cost_rate'] or 1):.1f} %)"
+
+
+def _unmet_targets(run: Run) -> list[str]:
+    rows = run.policies
+    failed = rows[rows["cost_rate"].isna() & rows["approach"].isin(run.outline.approaches)]
+    by_reason = failed.groupby("note", sort=False)["approach"]
+    return [f"For {', '.join(names)}, {reason}." for reason, names in by_reason]

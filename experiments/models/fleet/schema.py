@@ -1,0 +1,188 @@
+"""The config keys of `fleet`."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from jsp.engine.effort import STEADY_REPLICATIONS, Protocol
+from jsp.engine.fleet import system
+from jsp.engine.fleet.system import LARGEST_BATCH, MOST_IN_TRANSIT, Fleet, Prices, Targets
+from jsp.experiments import model
+from jsp.experiments.model import (
+    NUMERIC,
+    Duration,
+    Lifetime,
+    NonNegative,
+    Positive,
+    PositiveOrNever,
+    Problem,
+    law,
+)
+
+Approach = Literal["joint", "min-max", "run-to-failure", "sequential", "thesis"]
+FAMILIES = "run-to-failure", "min-max", "joint"  # the simplest first
+
+Batch = Annotated[int, Field(ge=1, le=LARGEST_BATCH), NUMERIC]
+Percentage = Annotated[float, Field(gt=0, le=100, allow_inf_nan=False), NUMERIC]
+MOST_STOCK = 1_000_000
+MOST_REPLACEMENTS = 1e11  # in the stated runs of one policy: about two hours
+_DURATIONS = "lead_time", "preventive_time", "corrective_time"
+_NO_TIME: Any = Field(default=0, validate_default=True)
+
+
+class Parameters(model.Parameters):
+    machines: Annotated[int, Field(ge=1, le=10_000), NUMERIC]
+    """Each runs one unit of the part."""
+    lifetime: Lifetime
+    lead_time: Duration
+    """From an order to its delivery: a number or a distribution."""
+    downtime_cost: NonNegative | None = None
+    """Per machine that is down and unit of time. With a target it may be left out."""
+    holding_cost: NonNegative
+    """Per spare on the shelf and unit of time."""
+    unit_cost: NonNegative
+    """Per spare bought."""
+    order_cost: NonNegative
+    """Per order."""
+    preventive_cost: NonNegative
+    """Per replacement of a working unit."""
+    corrective_cost: NonNegative
+    """Per replacement of a failed unit."""
+    preventive_time: Duration = _NO_TIME
+    """For which the machine is down: a number or a distribution."""
+    corrective_time: Duration = _NO_TIME
+    """Likewise, once a spare is there."""
+    min_order_quantity: Batch = 1
+    min_fill_rate_pct: Percentage | None = None
+    """The least share of failures that must find a spare on the shelf."""
+    min_availability_pct: Percentage | None = None
+    """The least share of their time that the machines must be up."""
+
+    def columns(self) -> dict[str, Any]:
+        """A constant duration is one column, under its own name."""
+        flat = super().columns()
+        for key in _DURATIONS:
+            if flat[f"{key}_distribution"] == "deterministic":
+                del flat[f"{key}_distribution"]
+                flat[key] = flat.pop(f"{key}_value")
+        return {key: value for key, value in flat.items() if value is not None}
+
+    def fleet(self) -> Fleet:
+        durations = (law(getattr(self, key)) for key in _DURATIONS)
+        return Fleet(self.machines, law(self.lifetime), *durations)
+
+    def prices(self) -> Prices:
+        return Prices(*(getattr(self, name) or 0.0 for name in Prices._fields))
+
+    def targets(self) -> Targets:
+        stated = self.min_fill_rate_pct, self.min_availability_pct
+        return Targets(*(1 - (percentage or 0) / 100 for percentage in stated))
+
+
+class Policy(model.GivenPolicy):
+    threshold: PositiveOrNever
+    """The age at which a unit is due, or `never`."""
+    reorder_point: Annotated[int, Field(ge=-MOST_STOCK, le=MOST_STOCK), NUMERIC]
+    """The min of a stock system."""
+    order_quantity: Batch
+    """Its max less its min."""
+    order_age: NonNegative | Literal["never"] | None = None
+    """The age at which a unit claims its successor. By default the threshold."""
+    reserve: Annotated[int, Field(ge=0, le=MOST_STOCK), NUMERIC] = 0
+    """The last spares on the shelf, which are kept for failures."""
+
+    @model_validator(mode="after")
+    def _claims_in_time(self) -> Self:
+        if self.numbers().order_age > self.threshold:
+            raise ValueError("order_age must be at most the threshold")
+        return self
+
+    def numbers(self) -> system.Policy:
+        age = math.inf if self.order_age == "never" else self.order_age
+        counts = self.reorder_point, self.order_quantity, self.reserve
+        return system.Policy(self.threshold, self.threshold if age is None else age, *counts)
+
+
+class Simulation(model.Sampling):
+    horizon: Positive | None = None
+    """The length of a run after its warm-up. Left out, it grows until the cost is precise."""
+    warm_up: NonNegative | None = None
+    """The time left out at the start. By default enough, or 0 if the horizon is stated."""
+
+    def protocol(self) -> Protocol:
+        return Protocol(self.horizon, self.warm_up, self.precision)
+
+
+class SharedSpares(model.Instance):
+    parameters: Parameters
+    approaches: tuple[Approach, ...] = ("joint", "min-max", "run-to-failure", "sequential")
+    policies: tuple[Policy, ...] = ()
+    simulation: Simulation = Simulation()
+
+    def problems(self) -> Iterator[Problem]:
+        given, fleet = self.parameters, self.parameters.fleet()
+        if given.downtime_cost is None and not given.targets().are_set:
+            yield Problem(
+                ("parameters", "downtime_cost"),
+                "missing; add it, or a target: min_fill_rate_pct or min_availability_pct",
+            )
+        if (
+            self.approaches
+            and not given.holding_cost
+            and (given.order_cost or fleet.lead_time.mean)
+        ):
+            yield Problem(
+                ("parameters", "holding_cost"),
+                "with no holding cost more stock is always better, so no policy is the best; give "
+                "a holding cost above 0",
+            )
+        elif self.approaches and given.order_cost:
+            rate = given.machines / fleet.lifetime.mean
+            if 2 * given.order_cost * rate / given.holding_cost > LARGEST_BATCH**2:
+                yield Problem(
+                    ("parameters", "holding_cost"),
+                    f"the best order quantity would be above the limit of {LARGEST_BATCH:,}; "
+                    "check that it and the lifetime use the same unit of time",
+                )
+        if "thesis" in self.approaches and not _is_kayas(fleet):
+            yield Problem(
+                ("approaches",),
+                "'thesis' needs one machine, a constant lead time and replacements that take no "
+                "time; leave it out",
+            )
+        yield from self._size_problems(fleet)
+
+    def warnings(self) -> Iterator[str]:
+        for key in "min_fill_rate_pct", "min_availability_pct":
+            if 0 < (value := getattr(self.parameters, key) or 0) <= 1:
+                yield f"{key} is {value:g} %; if you mean {100 * value:g} %, write that."
+
+    def _size_problems(self, fleet: Fleet) -> Iterator[Problem]:
+        life, crowd = fleet.lifetime.mean, fleet.machines * fleet.lead_time.mean
+        if crowd / life > MOST_IN_TRANSIT / 2:
+            yield Problem(
+                ("parameters", "lead_time"),
+                f"about {crowd / life:,.0f} units would be on order, above the limit of "
+                f"{MOST_IN_TRANSIT // 2:,}; give it in the lifetime's unit of time",
+            )
+        for index, policy in enumerate(self.policies):
+            if policy.threshold < min(fleet.shortest_threshold, life):
+                message = f"must be at least {fleet.shortest_threshold:.3g} for this fleet"
+                yield Problem(("policies", index, "threshold"), message)
+        settings = self.simulation
+        time = (settings.horizon or 0) + (settings.warm_up or 0)
+        pace = min([life, *(policy.threshold for policy in self.policies)])
+        runs = settings.replications or STEADY_REPLICATIONS
+        if (replacements := runs * fleet.machines * time / pace) > MOST_REPLACEMENTS:
+            yield Problem(
+                ("simulation", "horizon" if settings.horizon else "warm_up"),
+                f"the runs would hold {replacements:.0e} replacements, above the limit of "
+                f"{MOST_REPLACEMENTS:.0e}; shorten them",
+            )
+
+
+def _is_kayas(fleet: Fleet) -> bool:
+    takes_time = fleet.preventive_time.mean or fleet.corrective_time.mean
+    return fleet.machines == 1 and not fleet.lead_time.variance and not takes_time

@@ -1,0 +1,96 @@
+"""Choose the policies of instances that share one fleet, and confirm them on fresh numbers."""
+
+import math
+from collections.abc import Mapping
+from typing import cast
+
+from jsp.engine.effort import Protocol
+from jsp.engine.fleet import classical
+from jsp.engine.fleet.long_run import Paths
+from jsp.engine.fleet.moves import Family
+from jsp.engine.fleet.race import Race
+from jsp.engine.fleet.search import Found, Search
+from jsp.engine.fleet.system import Fleet, Policy, Targets
+from jsp.experiments.ground.wording import amount
+from jsp.experiments.model import Recorder, Streams, note_of
+from jsp.experiments.models.fleet.judging import Judge, Judged
+from jsp.experiments.models.fleet.schema import FAMILIES, SharedSpares
+
+MOST_RAISES = 16  # of a reorder point that misses a target on fresh numbers
+
+
+def solve(instances: Mapping[int, SharedSpares], record: Recorder) -> None:
+    shared = next(iter(instances.values()))
+    fleet, settings = shared.parameters.fleet(), shared.simulation
+    searching = Paths(fleet, Streams(settings.seed, "search"), Protocol())
+    judging = Paths(fleet, Streams(settings.seed, "evaluation"), settings.protocol())
+    thesis = None
+    if "thesis" in shared.approaches:
+        from jsp.engine.fleet.thesis import Thesis
+
+        thesis = Thesis(fleet)
+
+    for number, instance in instances.items():
+        prices, judge = instance.parameters.prices(), Judge(judging, instance)
+        given = {own.name: own.numbers() for own in instance.policies}
+        if thesis:
+            given["thesis"] = thesis.optimum(prices)
+        rows = _searched(instance, searching, judge, list(given.values()))
+        rows |= {name: judge.judged(policy) for name, policy in given.items()}
+        bound = classical.lower_bound(fleet, prices)
+        for name, row in rows.items():
+            if isinstance(row, str):
+                record.policy(number, name, {"cost_rate": math.nan, "note": row})
+                continue
+            values = {"lower_bound": bound, "excess": row.cost - bound, "note": note_of(row.doubts)}
+            record.policy(number, name, row.values | values, row.samples)
+
+
+def _searched(
+    instance: SharedSpares, paths: Paths, judge: Judge, known: list[Policy]
+) -> dict[str, Judged | str]:
+    """Each approach's row, or why it has none."""
+    given, rows = instance.parameters, dict[str, Judged | str]()
+    names = [name for name in (*FAMILIES, "sequential") if name in instance.approaches]
+    if not names:
+        return rows
+    race = Race(paths, given.prices(), given.targets())
+    search = Search(race, given.min_order_quantity, known)
+    for name in names:
+        if reason := _out_of_reach(paths.fleet, race.targets, name != "run-to-failure"):
+            rows[name] = reason
+            continue
+        is_family = name in FAMILIES
+        found = search.best(cast(Family, name)) if is_family else Found(search.sequential(), [])
+        rows[name] = row = _meeting_targets(judge, found)
+        if is_family and race.targets.are_set:
+            # A higher reorder point may have cost a wider family its lead.
+            met = [each for each in rows.values() if isinstance(each, Judged)]
+            rows[name] = min(met, key=lambda each: each.cost, default=row)
+    return rows
+
+
+def _meeting_targets(judge: Judge, found: Found) -> Judged | str:
+    policy = found.policy
+    for raises in range(MOST_RAISES):
+        row = judge.judged(policy)
+        if row.meets_targets:
+            return row._replace(doubts=[*found.doubts, *row.doubts])
+        policy = policy._replace(reorder_point=policy.reorder_point + 2 ** (raises // 2))
+    return f"no policy of this kind was found that meets the target: at best, {row.doubts[-1]}"
+
+
+def _out_of_reach(fleet: Fleet, targets: Targets, may_prevent: bool) -> str:
+    """Why no stock can meet the targets, if none can."""
+    if not targets.are_set:
+        return ""
+    least = classical.least_down(fleet, may_prevent)
+    if least > targets.down:
+        return (
+            "the target cannot be met: replacements alone hold the availability to "
+            f"{amount(100 * (1 - least), 6)} %"
+        )
+    is_random = fleet.lifetime.variance or fleet.lead_time.variance
+    if is_random and fleet.lead_time.mean and (targets.unfilled == 0 or targets.down == least):
+        return "the target cannot be met: any stock can run out while an order is under way"
+    return ""
