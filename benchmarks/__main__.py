@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-NAMES = "age_batch", "hedging_point", "block_spares", "condition_based", "periodic_review", "scale"
+MODELS = "fleet", "age_batch", "hedging_point", "block_spares", "condition_based", "periodic_review"
 
-for name in NAMES:
+for name in *MODELS, "scale":
     print(f"\n{name}")
     import_module(f"benchmarks.{name}").main()

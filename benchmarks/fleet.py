@@ -1,0 +1,96 @@
+"""The fleet kernel, searches and studies: `python -m benchmarks.fleet`."""
+
+import numpy as np
+
+from benchmarks.audit.drawing import between
+from benchmarks.measuring import command, empty_folder, report, seconds, studies, write_config
+from jsp.engine.distributions import Deterministic, Gamma, Weibull
+from jsp.engine.fleet.draws import Draws
+from jsp.engine.fleet.simulation import Path, Totals
+from jsp.engine.fleet.system import Fleet, Policy
+from jsp.engine.streams import Streams
+from jsp.experiments import run
+from tests.fleet.cases import APPROACHES, BEST, parameters
+from tests.reference.fleet import Workshop, plain_draws
+
+PACE = 270  # about the days of a pump's unit
+
+
+def pumps(machines):
+    """With a policy that orders ahead and keeps a reserve, which makes the most events."""
+    fleet = Fleet(machines, Weibull(2.5, 400), Gamma(16, 3.5), Deterministic(0), Deterministic(0))
+    root = round(machines**0.5)
+    policy = Policy(303, 271, machines // 10 + root, root + 1, root)
+    return fleet, policy, Draws(fleet, Streams(0, "benchmark"), 0)
+
+
+def kernel_seconds(machines, replacements):
+    """Per replacement. Up to 30,000 of them are on draws that were made before."""
+    fleet, policy, draws = pumps(machines)
+    horizon = replacements * PACE / machines
+
+    def simulate():
+        return Totals(*Path(fleet, policy, draws, PACE, horizon).advance(horizon))
+
+    return seconds(simulate, 20) / simulate().replacements
+
+
+def simpy_seconds(replacements):
+    fleet, policy, draws = pumps(12)
+    numbers = plain_draws(draws, fleet, replacements // 8, replacements)
+    starts = (PACE * draws.phases).tolist()
+
+    def simulate():
+        return Workshop(*numbers, starts, policy, replacements * PACE / 12).count
+
+    return seconds(simulate, 5) / simulate()["replacements"]
+
+
+def parts(count):
+    """Ordinary ones, each with a lifetime and a lead time of its own."""
+    generator = np.random.default_rng(0)
+    for _ in range(count):
+        price = between(generator, 50, 20_000)
+        yield {
+            "machines": round(between(generator, 1, 60)),
+            "lifetime.shape": between(generator, 1, 5),
+            "lifetime.scale": between(generator, 150, 3000),
+            "lead_time": between(generator, 7, 180),
+            "unit_cost": price,
+            "holding_cost": price * 0.25 / 365,
+            "preventive_cost": between(generator, 100, 2000),
+            "corrective_cost": between(generator, 2000, 40_000),
+            "downtime_cost": between(generator, 500, 20_000),
+        }
+
+
+def worst_search_loss(folder):
+    losses = []
+    for name, best in BEST.items():
+        for seed in range(1, 6):
+            config = {"model": "fleet", "parameters": parameters(name)}
+            rows = run(config, out=folder / f"{name}-{seed}", seed=seed, jobs=1).policies
+            losses += list(rows.set_index("approach")["cost_rate"][APPROACHES] / best - 1)
+    return 100 * max(losses)
+
+
+def main():
+    ours = kernel_seconds(12, 25_000)
+    report("kernel, per replacement among 12 machines", ours * 1e9, "ns")
+    report("  against SimPy, on the same draws", simpy_seconds(25_000) / ours, "×", at_least=300)
+    ratio = kernel_seconds(1000, 500_000) / kernel_seconds(10, 500_000)
+    report("  among 1,000 machines against 10, with drawing", ratio, "×", at_most=3)
+
+    with empty_folder() as folder:
+        loss = worst_search_loss(folder)
+        report("the worst search of five fleets on five seeds", loss, "%", at_most=0.3)
+        config = {"model": "fleet", "parameters": parameters("pumps")}
+        one = command(folder, "run", write_config(folder, config))[0]
+        report("jsp run of one part, by all four approaches", one, "s", at_most=5)
+        many = command(folder, "run", write_config(folder, config | {"cases": [*parts(300)]}))[0]
+        report("jsp run of 300 different parts", many, "s", at_most=120)
+    studies(["order-timing"], at_most=120)
+
+
+if __name__ == "__main__":
+    main()
