@@ -51,6 +51,10 @@ def test_the_lookup_of_a_decision():
     assert re.search(r"optimal +2,3 +0,0 +1 +2 ", follow("docs/models/condition-based.md"))
 
 
+def test_the_first_fleet():
+    assert "When the stock position falls to" in " ".join(follow("docs/models/fleet.md").split())
+
+
 def test_the_example_of_a_config():
     Path("example.yaml").write_text(blocks("docs/config.md", "yaml")[0])
     assert read_plan("example.yaml").outline.instances == 6
