@@ -18,6 +18,7 @@ ROUGH, FINE = Stage(20_000, 0.01), Stage(160_000, 0.002)
 ROUGH_SIZES, FINE_SIZES = (1, 0.5), (0.5, 0.2)
 VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
 WIDE_SWING = 4  # the sd of the demand in a lead time
+MOST_FAILING = 0.3  # of the units; with more, the machines do not stay in step
 NARROWER: dict[Family, Family] = {"min-max": "run-to-failure", "joint": "min-max"}
 
 
@@ -71,15 +72,16 @@ class Search:
         ends = [
             self._descend(each, family, ROUGH, ROUGH_SIZES) for each in starts[: VALLEYS[family]]
         ]
-        ends = [self._with_other_batches(each, family) for each in dict.fromkeys(ends)]
         leader = self._winner([*([simpler] if family == "joint" and simpler else []), *ends, *own])
+        leader = self._with_other_batches(leader, family)
         leader = self._descend(leader, family, FINE, FINE_SIZES)
         return self._winner([simpler, leader]) if simpler else leader
 
     def _with_other_batches(self, policy: Policy, family: Family) -> Policy:
         """Machines that wait for one delivery fall into step, so some batches suit a fleet."""
         quantity, machines, best = policy.order_quantity, self._fleet.machines, policy
-        if family == "run-to-failure" or not quantity < 2 * machines or machines == 1:
+        is_regular = self._race.paths.cycle(policy.threshold).failure < MOST_FAILING
+        if not is_regular or quantity >= 2 * machines or machines == 1:
             return policy
         for batch in 2 * quantity, math.ceil(quantity / 2):
             point = policy.reorder_point - (batch - quantity) // 2
