@@ -120,6 +120,11 @@ def cut_warnings(parameters: Section) -> Iterator[str]:
 def _number_is_deterministic(value: Any) -> Any:
     if isinstance(value, int | float):
         return {"distribution": "deterministic", "value": value}
+    if isinstance(value, str):
+        raise ValueError(
+            "must be a plain number or a distribution, as in {distribution: gamma, shape: 4, "
+            "scale: 10}"
+        )
     return value
 
 

@@ -5,6 +5,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from jsp.experiments import InputError, run
+from jsp.experiments.evidence.report import report
 from tests.fleet.cases import parameters
 from tests.support import advice_of, exponential, row, solved, template, weibull
 
@@ -18,7 +19,7 @@ def test_the_simplest_policy_within_two_thousandths_is_recommended():
 
 def test_the_advice_has_a_plain_min_max_and_the_savings():
     words = advice_of(run(template("fleet"), jobs=1))
-    wanted = "takes only that, replace at age", "running to failure, it saves", "'current' has"
+    wanted = "takes only that, replace at age", "against running to failure", "'current' has"
     assert [text for text in (*wanted, "fill rate", "availability") if text not in words] == []
 
 
@@ -39,6 +40,7 @@ def test_it_says_when_standing_idle_is_cheaper(downtime_cost):
     result = solved("fleet", parameters("five", downtime_cost=downtime_cost, order_cost=500))
     assert result.recommendations["cost_rate"].item() == approx(5 * downtime_cost)
     assert advice_of(result).startswith("Standing idle is cheaper than running")
+    assert "standing idle is cheaper" in result.table("recommendations")["note"].item()
 
 
 @pytest.mark.parametrize(
@@ -55,6 +57,7 @@ def test_it_says_when_a_target_cannot_be_met(changes, reason):
     result = solved("fleet", parameters("five", **changes))
     assert result.recommendations.empty
     assert reason in advice_of(result)
+    assert reason.encode() in report(result)
 
 
 def test_an_availability_that_needs_preventive_replacement():
@@ -69,6 +72,16 @@ def test_a_given_policy_that_misses_a_target_is_marked():
     assert (
         "misses the target of 99.9 %" in row(run(config, jobs=1).policies, approach="current").note
     )
+
+
+def test_a_given_policy_below_the_least_order_quantity_is_marked():
+    config = template("fleet", {"min_order_quantity": 10}, approaches=[])
+    assert "below min_order_quantity" in run(config, jobs=1).policies["note"].item()
+
+
+def test_a_given_policy_says_that_no_other_meets_the_target_either():
+    result = run(template("fleet", {"min_fill_rate_pct": 100}), jobs=1)
+    assert "No approach meets it" in result.recommendations["note"].item()
 
 
 def test_the_least_order_quantity_is_kept():
@@ -105,6 +118,7 @@ def test_no_instance_of_kayas_is_worse_for_a_free_time_of_ordering(study):
     ("changes", "keys", "message"),
     [
         ({"downtime_cost": None}, {}, "downtime_cost: missing; add it, or a target"),
+        ({"lead_time": "6 weeks"}, {}, "lead_time: must be a plain number or a distribution"),
         ({"holding_cost": 0}, {}, "holding_cost: with no holding cost"),
         ({"lead_time": 1e7}, {}, "lead_time: about .* units would be on order"),
         ({}, {"approaches": ["thesis"]}, "'thesis' needs one machine"),

@@ -8,6 +8,7 @@ from jsp.experiments.model import Run
 from jsp.experiments.models.fleet.schema import Parameters
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
+HARDLY_ANY = 0.05  # spares on the shelf, on average
 POSITION = (
     "The stock position is the spares on the shelf and on order, less the units that have claimed "
     "a spare and not yet got it."
@@ -29,7 +30,7 @@ def advise(run: Run) -> list[str]:
     is_searched = chosen["approach"] in run.outline.approaches
     paragraphs = [
         *_unmet_targets(run),
-        "" if is_searched else f"Your policy '{chosen['approach']}' is the best that was priced.",
+        "" if is_searched else f"Of your own policies, '{chosen['approach']}' costs least.",
         f"{rule(chosen)} {POSITION}",
         " ".join(_reasons(given, chosen, is_searched)),
         f"{outcome(run)} {_service(chosen)}",
@@ -78,8 +79,14 @@ def _reasons(given: Parameters, chosen: Row, is_searched: bool) -> Iterator[str]
         yield "This part does not wear out, so preventive replacement prevents no failures."
         if is_searched and math.isfinite(chosen["threshold"]):
             yield "Here it only uses up spares beyond the reserve, which are dear to hold."
-    if is_searched and chosen["reorder_point"] + chosen["order_quantity"] <= 0:
-        yield "No stock pays: order each spare only when it is claimed."
+    point, quantity = chosen["reorder_point"], chosen["order_quantity"]
+    if is_searched and point + quantity <= 0 and chosen["mean_stock"] < HARDLY_ANY:
+        yield "No stock pays: every order is for units that have already claimed a spare."
+    if point < -1:
+        yield (
+            f"An order goes out only once the claims exceed the spares by {-point:,.0f}, even if a "
+            "machine is down meanwhile."
+        )
 
 
 def _service(row: Row) -> str:
@@ -121,7 +128,7 @@ def _alternatives(chosen: Row, rows: dict[str, Row]) -> Iterator[str]:
         saving = f"only {_saving(chosen, joint)}" if gains else "nothing"
         yield f"Ordering ahead and a reserve would save {saving}."
     if (failing := usable.get("run-to-failure")) is not None and math.isfinite(chosen["threshold"]):
-        yield f"Against running to failure, it saves {_saving(failing, chosen)}."
+        yield f"The recommended policy saves {_saving(failing, chosen)} against running to failure."
 
 
 def _saving(dearer: Row, cheaper: Row) -> str:

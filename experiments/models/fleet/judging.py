@@ -70,6 +70,8 @@ class Judge:
         }
         meets_targets = misses.excess(given.targets()) == 0
         doubts = [*settled.doubts(), *self._target_doubts(misses)]
+        if policy.order_quantity < given.min_order_quantity:
+            doubts.insert(0, "its order_quantity is below min_order_quantity")
         return Judged(policy, values, self._samples(rates), doubts, meets_targets)
 
     def _units(self, policy: Policy) -> float:

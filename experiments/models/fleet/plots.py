@@ -110,7 +110,7 @@ def _reorder_point(run: Run) -> Figure:
         right.axhline(target, color="0.3", linestyle="--", label="target")
     for axes in left, right:
         _mark(axes, policy.reorder_point)
-        axes.set_xlabel("reorder point (min)")
+        axes.set_xlabel("reorder point")
         canvas.whole_ticks(axes.xaxis)
     canvas.legend(figure)
     return figure

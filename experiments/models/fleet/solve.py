@@ -16,6 +16,7 @@ from jsp.experiments.model import Recorder, Streams, note_of
 from jsp.experiments.models.fleet.judging import Judge, Judged
 from jsp.experiments.models.fleet.schema import FAMILIES, SharedSpares
 
+IDLE = "standing idle is cheaper than running, so this policy orders nothing and repairs nothing"
 MOST_RAISES = 16  # of a reorder point that misses a target on fresh numbers
 
 
@@ -36,7 +37,11 @@ def solve(instances: Mapping[int, SharedSpares], record: Recorder) -> None:
         if thesis:
             given["thesis"] = thesis.optimum(prices)
         rows = _searched(instance, searching, judge, list(given.values()))
-        rows |= {name: judge.judged(policy) for name, policy in given.items()}
+        is_hopeless = bool(rows) and all(isinstance(row, str) for row in rows.values())
+        for name, policy in given.items():
+            rows[name] = own = judge.judged(policy)
+            if is_hopeless and not own.meets_targets:
+                own.doubts.append("no approach meets it either")
         bound = classical.lower_bound(fleet, prices)
         for name, row in rows.items():
             if isinstance(row, str):
@@ -62,6 +67,8 @@ def _searched(
             continue
         is_family = name in FAMILIES
         found = search.best(cast(Family, name)) if is_family else Found(search.sequential(), [])
+        if found.policy.is_idle(given.machines):
+            found = Found(found.policy, [IDLE])
         rows[name] = row = _meeting_targets(judge, found)
         if is_family and race.targets.are_set:
             # A higher reorder point may have cost a wider family its lead.

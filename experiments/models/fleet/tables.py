@@ -15,7 +15,7 @@ def _side_by_side(run: Run, other: str) -> pd.DataFrame:
     theirs = rows.loc[rows["approach"] == other, ["instance", "cost_rate", "half_width"]]
     both = rows[rows["approach"] == "joint"].merge(theirs, on="instance", suffixes=("", "_other"))
     if both.empty:
-        raise InputError(f"this table needs both joint and {other}")
+        raise InputError(f"this table needs a cost for both joint and {other}")
     return both
 
 
@@ -59,7 +59,7 @@ def _pooling(run: Run) -> Table:
 
 def _excess(run: Run) -> Table:
     columns = ["cost_rate", "half_width", "lower_bound", "excess"]
-    return policy_table(run, "Each cost, and the part that stock can change", run.policies, columns)
+    return policy_table(run, "Each cost above the lower bound", run.policies, columns)
 
 
 def _with_joint(other: str, outline: Outline) -> bool:

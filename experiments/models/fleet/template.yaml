@@ -20,6 +20,7 @@ parameters:
   # min_availability_pct: 99.5
 
 # What you do today, for comparison. A min of 4 and a max of 8 are these two numbers.
+# A policy may also have an order_age and a reserve.
 policies:
   - {name: current, threshold: never, reorder_point: 4, order_quantity: 4}
 

@@ -48,6 +48,8 @@ def cost_split(run: Run) -> Figure:
     """Stacked bars of the measures that are parts of the objective, like `holding_cost_rate`."""
     run = run.first_instance()
     rows, objective = run.policies.dropna(subset=run.model.objective), run.model.objective
+    if rows.empty:
+        raise InputError("this plot needs a policy that can be followed, and the run has none")
     title = f"The parts of each policy's {spaced(objective)}{of_instance(run)}"
     figure, (axes,) = canvas.panels(title, height=1.1 + 0.3 * len(rows))
     parts = [name for name in run.model.measures if name.endswith(f"_{objective}")]
