@@ -82,18 +82,21 @@ class Paths:
     def unseen(
         self, policy: Policy, prices: Prices, rates: Floats, window: Window, events: int = 1
     ) -> float:
-        """What some more failures that find no spare would add to the cost rate of these runs."""
-        time = rates.shape[1] * window.length
-        failures = Rates(*rates).failures.sum() * window.length
-        return float(min(failures, events) * self._stock_out_cost(policy, prices) / time)
-
-    def _stock_out_cost(self, policy: Policy, prices: Prices) -> float:
-        fleet = self.fleet
-        in_transit = fleet.machines * fleet.lead_time.mean / self.pace(policy)
-        is_random = fleet.lifetime.variance or fleet.lead_time.variance
-        if policy.is_idle(fleet.machines) or not is_random:
+        """What some more stock-outs would add to the cost rate of these runs."""
+        fleet, lead_time = self.fleet, self.fleet.lead_time
+        if policy.is_idle(fleet.machines):
             return 0.0
-        return prices.downtime_cost * fleet.lead_time.mean / (1 + math.sqrt(in_transit))
+        rate = fleet.machines / self.pace(policy)
+        wait = lead_time.mean / (1 + math.sqrt(rate * lead_time.mean))
+        failures = Rates(*rates).failures.sum() * window.length if fleet.lifetime.variance else 0
+        cost = min(failures, events) * prices.downtime_cost * wait
+        if lead_time.variance:
+            # A late delivery leaves due units running, and some of them fail.
+            wait = min(max(wait, policy.order_quantity / rate), math.sqrt(lead_time.variance))
+            late = np.ptp(fleet.lifetime.cdf(policy.threshold + np.array([0, wait])))
+            premium = max(prices.corrective_cost - prices.preventive_cost, 0)
+            cost += events * float(late) * (premium + prices.downtime_cost * wait / 2)
+        return float(cost / (rates.shape[1] * window.length))
 
     def _cycle(self, threshold: float) -> Cycle:
         return self.fleet.cycle(np.array(threshold))

@@ -92,6 +92,15 @@ class Race:
                 return bool(loss + PROBABLE * noise + likely - their_likely < 0)
             runs *= 2
 
+    def shortage(self, policy: Policy, units: float) -> tuple[float, float]:
+        """What waiting for spares costs in downtime and late failures, and its standard error."""
+        runs = max(round(units / self._window(policy)[1]), 2 * FIRST_RUNS)
+        rates, cycle = Rates(*self._rates(policy, runs)), self.paths.cycle(policy.threshold)
+        premium = max(self.prices.corrective_cost - self.prices.preventive_cost, 0)
+        costs = self.prices.downtime_cost * (rates.down - rates.replacements * cycle.repair)
+        costs += premium * (rates.failures - rates.replacements * cycle.failure)
+        return float(costs.mean()), float(costs.std(ddof=1)) / math.sqrt(runs)
+
     def error(self, policy: Policy) -> float:
         """Of its cost as a share, on all the runs that it has had."""
         rates = self._rates(policy, self._runs.get(policy, FIRST_RUNS))

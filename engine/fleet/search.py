@@ -10,6 +10,7 @@ import numpy as np
 
 from jsp.engine.direct_search import search_doubts
 from jsp.engine.fleet import classical
+from jsp.engine.fleet.insurance import insured
 from jsp.engine.fleet.moves import Family, Neighbourhood
 from jsp.engine.fleet.race import MOST_UNITS, Race, Stage
 from jsp.engine.fleet.system import LARGEST_BATCH, Policy
@@ -19,6 +20,7 @@ ROUGH_SIZES, FINE_SIZES = (1, 0.5), (0.5, 0.2)
 VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
 WIDE_SWING = 4  # the sd of the demand in a lead time
 MOST_FAILING = 0.3  # of the units; with more, the machines do not stay in step
+VAGUE = 0.003  # an error of the cost, as a share, at which rare stock-outs may be missed
 NARROWER: dict[Family, Family] = {"min-max": "run-to-failure", "joint": "min-max"}
 
 
@@ -75,7 +77,18 @@ class Search:
         leader = self._winner([*([simpler] if family == "joint" and simpler else []), *ends, *own])
         leader = self._with_other_batches(leader, family)
         leader = self._descend(leader, family, FINE, FINE_SIZES)
+        leader = self._winner([leader, self._at_classical_age(leader)])
+        if race.error(leader) > VAGUE:
+            leader = insured(race, leader)
         return self._winner([simpler, leader]) if simpler else leader
+
+    def _at_classical_age(self, policy: Policy) -> Policy:
+        """The cost may have a kink there, off the lattice: where units begin to fail."""
+        if not 0.9 < policy.threshold / self._age < 1.1:
+            return policy
+        age = self._near.tidy_age(self._age * (1 - 1e-6), self._age)
+        order_age = self._near.tidy_age(age - (policy.threshold - policy.order_age), age)
+        return policy._replace(threshold=age, order_age=order_age)
 
     def _with_other_batches(self, policy: Policy, family: Family) -> Policy:
         """Machines that wait for one delivery fall into step, so some batches suit a fleet."""

@@ -106,3 +106,21 @@ def test_a_fill_rate_gets_the_cheapest_stock_that_meets_it(target, downtime_cost
     result = solved("fleet", parameters("pumps", **changes, downtime_cost=downtime_cost))
     assert (result.policies["fill_rate_pct"] >= target).all()
     assert result.recommendations["cost_rate"].item() < 1.002 * min(map(cost, range(15)))
+
+
+def test_stock_outs_too_rare_to_simulate_are_insured_against():
+    changes = {"lifetime": exponential(400), "order_cost": 0, "downtime_cost": 1e9}
+
+    def cost(point):
+        up, shelf, _ = one_for_one(12, 400, 56, point)
+        return 4500 * up / 400 + shelf + 1e9 * (12 - up)
+
+    result = solved("fleet", parameters("pumps", **changes), approaches=["run-to-failure"])
+    assert cost(result.policies["reorder_point"].item()) < 1.02 * min(map(cost, range(25)))
+
+
+def test_a_threshold_where_units_begin_to_fail():
+    lifetime = {"distribution": "uniform", "low": 104.5, "high": 1000}
+    stated = parameters("five", lifetime=lifetime, corrective_cost=1e5, downtime_cost=1e4)
+    found = solved("fleet", stated, approaches=["min-max"]).policies["threshold"].item()
+    assert found == approx(104.5, abs=0.11)

@@ -67,13 +67,15 @@ def _searched(
             continue
         is_family = name in FAMILIES
         found = search.best(cast(Family, name)) if is_family else Found(search.sequential(), [])
-        if found.policy.is_idle(given.machines):
-            found = Found(found.policy, [IDLE])
         rows[name] = row = _meeting_targets(judge, found)
         if is_family and race.targets.are_set:
             # A higher reorder point may have cost a wider family its lead.
             met = [each for each in rows.values() if isinstance(each, Judged)]
             rows[name] = min(met, key=lambda each: each.cost, default=row)
+    families = [row for name, row in rows.items() if name in FAMILIES and isinstance(row, Judged)]
+    if all(row.policy.is_idle(given.machines) for row in families):
+        for row in families:  # in an export it would look like running to failure
+            row.doubts.append(IDLE)
     return rows
 
 
