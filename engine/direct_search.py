@@ -40,10 +40,6 @@ class DirectSearch:
         self._halvings = halvings
         self._known: dict[tuple[float, ...], float] = {}
 
-    def minimum(self, scan: Floats, rough: Response, starts: int = 1) -> Found:
-        """The best point that descents from the scan's best valleys reach."""
-        return self.descents(self.valleys(scan, rough, starts))[0]
-
     def valleys(self, scan: Floats, rough: Response, most: int, shortlist: int = 0) -> Floats:
         """The scan's best points that have no better one near them, best first.
 

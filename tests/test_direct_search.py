@@ -18,7 +18,7 @@ def test_the_direct_search_finds_the_deeper_valley_and_keeps_the_bounds():
     factors = [Factor("x"), Factor("n", integer=True)]
     search = DirectSearch(valleys, factors, lambda _: np.array([0.5, 1]), halvings=6)
     scan = np.array(list(itertools.product(range(0, 12, 2), [3])), dtype=float)
-    point, cost = search.minimum(scan, valleys, starts=3)
+    point, cost = search.descents(search.valleys(scan, valleys, 3))[0]
     assert [*point, cost] == approx([7.3, 0, 4], abs=0.01)
 
 

@@ -77,11 +77,6 @@ class Policy:
         return sum(self.split.values())
 
     @property
-    def replaces(self) -> bool:
-        """Whether it does so in the long run. One that mixes too slowly to tell is taken to."""
-        return not (self.distribution * self.used).sum() < NEGLIGIBLE
-
-    @property
     def is_small(self) -> bool:
         """Whether its chain can be written out."""
         conditions = self.process.conditions
