@@ -14,19 +14,21 @@ from tests.fleet.cases import APPROACHES, BEST, parameters
 from tests.reference.fleet import Workshop, plain_draws
 
 PACE = 270  # about the days of a pump's unit
+# A unit that claims its successor ahead of time makes a second event.
+PUMP_POLICIES = {"min/max": Policy(308, 308, 7, 4), "joint": Policy(303, 271, 4, 5, 3)}
 
 
-def pumps(machines):
-    """With a policy that orders ahead and keeps a reserve, which makes the most events."""
+def pumps(machines, policy=None):
+    """By default with a policy that orders ahead and keeps a reserve, for any number of them."""
     fleet = Fleet(machines, Weibull(2.5, 400), Gamma(16, 3.5), Deterministic(0), Deterministic(0))
     root = round(machines**0.5)
-    policy = Policy(303, 271, machines // 10 + root, root + 1, root)
+    policy = policy or Policy(303, 271, machines // 10 + root, root + 1, root)
     return fleet, policy, Draws(fleet, Streams(0, "benchmark"), 0)
 
 
-def kernel_seconds(machines, replacements):
+def kernel_seconds(machines, replacements, policy=None):
     """Per replacement. Up to 30,000 of them are on draws that were made before."""
-    fleet, policy, draws = pumps(machines)
+    fleet, policy, draws = pumps(machines, policy)
     horizon = replacements * PACE / machines
 
     def simulate():
@@ -35,8 +37,8 @@ def kernel_seconds(machines, replacements):
     return seconds(simulate, 20) / simulate().replacements
 
 
-def simpy_seconds(replacements):
-    fleet, policy, draws = pumps(12)
+def simpy_seconds(replacements, policy):
+    fleet, policy, draws = pumps(12, policy)
     numbers = plain_draws(draws, fleet, replacements // 8, replacements)
     starts = (PACE * draws.phases).tolist()
 
@@ -75,9 +77,10 @@ def worst_search_loss(folder):
 
 
 def main():
-    ours = kernel_seconds(12, 25_000)
-    report("kernel, per replacement among 12 machines", ours * 1e9, "ns")
-    report("  against SimPy, on the same draws", simpy_seconds(25_000) / ours, "×", at_least=300)
+    for name, policy in PUMP_POLICIES.items():
+        ours, plain = kernel_seconds(12, 25_000, policy), simpy_seconds(25_000, policy)
+        report(f"kernel, per replacement among 12 machines, {name}", ours * 1e9, "ns")
+        report("  against SimPy, on the same draws", plain / ours, "×", at_least=300)
     ratio = kernel_seconds(1000, 500_000) / kernel_seconds(10, 500_000)
     report("  among 1,000 machines against 10, with drawing", ratio, "×", at_most=3)
 

@@ -24,6 +24,14 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def tight_kernel(function: Function) -> Function:
+    """Compile a function that makes no array, for an inner loop.
+
+    It is inlined where it is called, and keeps no count of the references to its arrays.
+    """
+    return _compile(function, forceinline=True, _nrt=False)
+
+
 def vector_kernel(function: Function) -> Function:
     """Compile a function whose sums may be reordered, so that its loops vectorise.
 

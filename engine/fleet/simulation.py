@@ -80,11 +80,11 @@ class Path:
         return self._state[-2][: events.IN_TRANSIT].copy()
 
     def _refill(self) -> None:
-        times, links, _, _, counts, _ = self._state
+        machines, _, _, counts, _ = self._state
         if counts[events.NEXT_LEAD] == len(self._lead_times):
             self._more_lead_times = self._more_lead_times or self._draws.lead_times.beyond()
             self._lead_times, counts[events.NEXT_LEAD] = self._more_lead_times(), 0
-        used = links[: len(times), events.USED]
+        used = machines["used"][:-2]
         if used.max() == len(self._units):
             self._more_units = self._more_units or self._draws.units.beyond()
             spent = used.min()
