@@ -21,6 +21,7 @@ VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
 WIDE_SWING = 4  # the sd of the demand in a lead time
 MOST_FAILING = 0.3  # of the units; with more, the machines do not stay in step
 VAGUE = 0.003  # an error of the cost, as a share, at which rare stock-outs may be missed
+CLOSE, ROOM = 1.01, 1.04  # a rival's cost over the leader's, and the leader's over the bound
 NARROWER: dict[Family, Family] = {"min-max": "run-to-failure", "joint": "min-max"}
 
 
@@ -75,12 +76,23 @@ class Search:
             self._descend(each, family, ROUGH, ROUGH_SIZES) for each in starts[: VALLEYS[family]]
         ]
         leader = self._winner([*([simpler] if family == "joint" and simpler else []), *ends, *own])
-        leader = self._with_other_batches(leader, family)
-        leader = self._descend(leader, family, FINE, FINE_SIZES)
+        finalists = [leader, *[each for each in ends if self._is_rival(each, leader)][:1]]
+        leader = self._winner([self._polished(each, family) for each in finalists])
         leader = self._winner([leader, self._at_classical_age(leader)])
         if race.error(leader) > VAGUE:
             leader = insured(race, leader)
         return self._winner([simpler, leader]) if simpler else leader
+
+    def _is_rival(self, policy: Policy, leader: Policy) -> bool:
+        """Whether it lies in another valley, which a finer search may show to be the deeper."""
+        if self._fleet.machines == 1 or math.isinf(policy.order_age + leader.order_age):
+            return False
+        apart = abs(policy.order_age - leader.order_age) > self._fleet.lead_time.mean / 4
+        ours, theirs = self._race.score(policy), self._race.score(leader)
+        return apart and theirs > ROOM * self._bound and ours < CLOSE * theirs
+
+    def _polished(self, policy: Policy, family: Family) -> Policy:
+        return self._descend(self._with_other_batches(policy, family), family, FINE, FINE_SIZES)
 
     def _at_classical_age(self, policy: Policy) -> Policy:
         """The cost may have a kink there, off the lattice: where units begin to fail."""
@@ -96,7 +108,10 @@ class Search:
         is_regular = self._race.paths.cycle(policy.threshold).failure < MOST_FAILING
         if not is_regular or quantity >= 2 * machines or machines == 1:
             return policy
-        for batch in 2 * quantity, math.ceil(quantity / 2):
+        batches = [2 * quantity, math.ceil(quantity / 2)]
+        if 2 * quantity < machines <= 4 * quantity:
+            batches.append(machines)
+        for batch in batches:
             point = policy.reorder_point - (batch - quantity) // 2
             start = self._near.admissible(
                 policy._replace(reorder_point=point, order_quantity=batch)

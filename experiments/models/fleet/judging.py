@@ -17,7 +17,7 @@ from jsp.experiments.models.fleet.schema import SharedSpares
 
 RUN_UNITS = 16_000
 # Policies differ by tenths of a percent, so runs with a half-width above this are made longer.
-SHARP = 0.0015
+SHARP, MOST_SHARPENING = 0.0008, 16
 MOST_UNITS = 40_000_000  # the cap on one attempt at a policy's cost
 # With a target for the fill rate, the runs hold about this many failures that may find no spare.
 ALLOWED_MISSES, MOST_RUN_UNITS = 2000, 400_000
@@ -80,8 +80,8 @@ class Judge:
         if paths.protocol.horizon is not None:
             return units
         rates = paths.rates(policy, STEADY_REPLICATIONS, paths.window(policy, units))
-        if Estimate(given.prices().weights() @ rates).noise > SHARP:
-            units *= 4
+        if (needed := (Estimate(given.prices().weights() @ rates).noise / SHARP) ** 2) > 1:
+            units *= 4 if needed < 6 else MOST_SHARPENING
         allowed, failing = given.targets().unfilled, float(paths.cycle(policy.threshold).failure)
         if 0 < allowed < 1 and failing:
             units = max(units, ALLOWED_MISSES / (allowed * failing * STEADY_REPLICATIONS))
