@@ -1,7 +1,8 @@
 """Lifetime distributions from failure records, by maximum likelihood.
 
 A unit seen from age e to age t adds log f(t) − log S(e) to the likelihood if it failed then, and
-log S(t) − log S(e) if it was still running.
+log S(t) − log S(e) if it was still running. One that failed between t and u adds
+log(S(t) − S(u)) − log S(e).
 """
 
 import math
@@ -12,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from jsp.engine.arrays import Flags, Floats
+from jsp.engine.arrays import Flags, Floats, Ints
 from jsp.engine.distributions import Distribution, Gamma, Lognormal, Weibull
 from jsp.engine.intervals import CONFIDENCE
 
 QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
 STEP = 1e-4  # of the differences that give curvatures, in the parameters' logarithms
+NEWTON_STEPS, TURNBULL_STEPS = 40, 5000
+FARTHEST = np.array([60, 25])  # from the first guess, in the logarithms of the scale and shape
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,15 @@ class Records:
     failed: Flags
     entry: Floats  # the age at which observation began
     count: Floats  # of the units that a record stands for
+    upper: Floats | None = None  # where it is above `age`, the failure lies between the two
+
+    @property
+    def in_interval(self) -> Flags:
+        return self.failed & (self.ends > self.age)
+
+    @property
+    def ends(self) -> Floats:
+        return self.age if self.upper is None else self.upper
 
     @property
     def failures(self) -> float:
@@ -44,6 +56,33 @@ class Records:
         surviving = np.cumprod(1 - deaths / at_risk, dtype=np.float64)
         variance = np.cumsum(deaths / at_risk / np.maximum(at_risk - deaths, 1))
         return ages, surviving, QUANTILE * surviving * np.sqrt(variance)
+
+    def turnbull(self) -> tuple[Floats, Floats]:
+        """Turnbull's (1976) estimate for failures in intervals: ages, and the share beyond each.
+
+        Each unit is spread over the steps that it could have failed in, by their present masses,
+        until those no longer change. A unit that entered late also stands for those that failed
+        before they could be seen.
+        """
+        ages = np.unique(self.ends[self.failed])  # a mass lies just before each, and one after all
+        is_exact = self.failed & ~self.in_interval
+        first = np.searchsorted(ages, self.age, "right") - is_exact
+        stop = np.where(self.failed, np.searchsorted(ages, self.ends, "right"), len(ages) + 1)
+        entered, size = np.searchsorted(ages, self.entry, "right"), len(ages) + 2
+        entered = np.minimum(entered, first)
+        masses = np.full(size - 1, 1 / (size - 1))
+        for _ in range(TURNBULL_STEPS):
+            totals = np.append(0, masses.cumsum())
+            share = self.count / np.maximum(totals[stop] - totals[first], 1e-300)
+            unseen = self.count / np.maximum(totals[-1] - totals[entered], 1e-300)
+            steps = np.bincount(first, share, size) - np.bincount(stop, share, size)
+            steps[0] += unseen.sum()
+            steps -= np.bincount(entered, unseen, size)
+            updated = masses * np.maximum(steps.cumsum()[:-1], 0)
+            updated, before = updated / updated.sum(), masses
+            if np.abs((masses := updated) - before).max() < 1e-9:
+                break
+        return ages, 1 - masses.cumsum()[:-1]
 
 
 class Estimate(NamedTuple):
@@ -80,30 +119,46 @@ FAMILIES = {
 }
 
 
+def deviance_of(records: Records, family: str) -> Callable[[Floats], float]:
+    """Minus the log-likelihood, of the logarithms of the family's scale and shape."""
+    build, within = FAMILIES[family].build, records.in_interval
+    is_exact = records.failed & ~within
+    failures, deaths = _tallied(records.age[is_exact], records.count[is_exact])
+    signed = np.concatenate([records.count * ~is_exact, -records.count])
+    ages, weights = _tallied(np.concatenate([records.age, records.entry]), signed)
+    bounds, which = np.unique(
+        [records.age[within], records.ends[within]], axis=1, return_inverse=True
+    )
+    inside = np.bincount(which.ravel(), records.count[within], bounds.shape[1])
+    bounds, inside = bounds[:, inside > 0], inside[inside > 0]
+
+    def deviance(logs: Floats) -> float:
+        law = build(*np.exp(logs))
+        value = -(deaths @ law.log_density(failures) + weights @ law.log_survival(ages))
+        if len(inside):
+            lower, upper = law.log_survival(bounds)
+            value -= inside @ np.log(-np.expm1(upper - lower))
+        return float(value) if math.isfinite(value) else math.inf
+
+    return deviance
+
+
 def fit(records: Records, family: str) -> Fit | None:
     """None if the likelihood has no clear peak, as with one failure that no unit outlived.
 
     Intervals are Wald's, on the logarithm of each parameter.
     """
-    build, stated = FAMILIES[family]
-    failures, deaths = _tallied(records.age[records.failed], records.count[records.failed])
-    signed = np.concatenate([records.count * ~records.failed, -records.count])
-    ages, weights = _tallied(np.concatenate([records.age, records.entry]), signed)
-
-    def deviance(logs: Floats) -> float:
-        law = build(*np.exp(logs))
-        value = -(deaths @ law.log_density(failures) + weights @ law.log_survival(ages))
-        return float(value) if math.isfinite(value) else math.inf
-
-    exposure = records.count @ (records.age - records.entry)
-    if not exposure > 0:
+    (build, stated), deviance = FAMILIES[family], deviance_of(records, family)
+    exposure = records.count @ ((records.age + records.ends) / 2 - records.entry)
+    if not (exposure > 0 and records.failures):
         return None
     start = np.array([math.log(exposure / records.failures), 0])[: 1 + (family != "exponential")]
     with np.errstate(all="ignore"):
         try:
             peak = _minimum(deviance, start)
             curvature = _slopes(lambda at: _slopes(deviance, at), peak)
-            if np.abs(peak - start).max() > 24 or not np.linalg.eigvalsh(curvature).min() > 1e-3:
+            is_clear = np.linalg.eigvalsh(curvature).min() > 1e-3
+            if (np.abs(peak - start) > FARTHEST[: len(peak)] - 1).any() or not is_clear:
                 return None
             values = stated(build(*np.exp(peak)))
             slopes = _slopes(lambda at: np.log(list(stated(build(*np.exp(at))).values())), peak)
@@ -124,10 +179,51 @@ def wear_out_p_value(weibull: Fit, exponential: Fit) -> float:
     return float(special.ndtr(-math.copysign(root, weibull.parameters["shape"].value - 1)))
 
 
+def same_scale_p_value(records: Records, group: Ints) -> float:
+    """Of the likelihood-ratio test that groups with one Weibull shape also have one scale."""
+    ages = records.age / (records.age.max() or 1)
+    entries, deaths = records.entry / (records.age.max() or 1), records.count * records.failed
+    logs = deaths @ np.log(np.where(records.failed, np.maximum(ages, 1e-300), 1))
+    by_group, apart, together = np.bincount(group, deaths), -math.inf, -math.inf
+    for shape in np.geomspace(0.2, 30, 60):
+        exposures = np.bincount(group, records.count * (ages**shape - entries**shape)) + 1e-300
+        shared = deaths.sum() * math.log(shape) + (shape - 1) * logs
+        own = special.xlogy(by_group, by_group) - by_group * np.log(exposures)
+        apart = max(apart, shared + own.sum())
+        together = max(together, shared + deaths.sum() * math.log(deaths.sum() / exposures.sum()))
+    return float(special.chdtrc(len(by_group) - 1, 2 * max(apart - together, 0)))
+
+
+def _newton(function: Callable[[Floats], float], at: Floats) -> Floats | None:
+    """A few dozen evaluations suffice for ordinary records. None if these do not."""
+    value, steps = function(at), STEP / 4 * np.eye(len(at))
+    for _ in range(NEWTON_STEPS):
+        above, below = (np.array([function(at + sign * x) for x in steps]) for sign in (1, -1))
+        curvature = np.diag(above - 2 * value + below)
+        if len(at) == 2:
+            mixed = function(at + steps.sum(axis=0)) - above.sum() + value
+            curvature[0, 1] = curvature[1, 0] = mixed
+        if not np.isfinite(curvature).all():
+            return None
+        sizes, axes = np.linalg.eigh(curvature)
+        move = -axes @ (axes.T @ (above - below) / 2 / np.abs(sizes)) * STEP / 4
+        if np.abs(move).max() < 1e-7:
+            return at + move if sizes.min() > 0 else None
+        move /= max(np.abs(move).max(), 1)
+        while not (trial := function(at + move)) <= value + 1e-14 * abs(value):
+            move /= 3
+            if not np.abs(move).max() > 1e-9:
+                return None
+        at, value = at + move, trial
+    return None
+
+
 def _minimum(function: Callable[[Floats], float], start: Floats) -> Floats:
+    if (peak := _newton(function, start)) is not None:
+        return peak
     simplex = np.vstack([start, start + 0.5 * np.eye(len(start))])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": math.inf, "maxfev": 2000}
-    bounds = [(value - 25, value + 25) for value in start]
+    bounds = [(value - reach, value + reach) for value, reach in zip(start, FARTHEST, strict=False)]
     found = optimize.minimize(function, start, method="Nelder-Mead", bounds=bounds, options=options)
     return np.asarray(found.x)
 

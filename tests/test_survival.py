@@ -1,6 +1,7 @@
 """The engine's fits to censored and truncated records."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,3 +70,31 @@ def test_intervals_cover_at_about_their_rate():
         survival.fit(censored_weibull(seed), "weibull").parameters["shape"] for seed in range(200)
     ]
     assert np.mean([low < 2.5 < high for _, low, high in shapes]) == approx(0.95, abs=0.04)
+
+
+def inspected(seed):
+    """Each life is known only to lie between two inspections, 25 apart."""
+    records = censored_weibull(seed)
+    lower = np.where(records.failed, records.age // 25 * 25, records.age)
+    return replace(records, age=lower, upper=lower + 25 * records.failed)
+
+
+def for_scipy(records):
+    intervals = np.column_stack([records.age, records.upper])[records.failed]
+    return stats.CensoredData(right=records.age[~records.failed], interval=intervals)
+
+
+def test_failures_in_intervals_against_scipy():
+    shape, _, scale = stats.weibull_min.fit(for_scipy(inspected(0)), floc=0)
+    assert values(survival.fit(inspected(0), "weibull")) == approx([shape, scale], rel=1e-4)
+
+
+def test_turnbull_is_kaplan_meier_where_every_age_is_known():
+    records = replace(RECORDS, entry=RECORDS.age * (np.arange(150) % 3) / 4)
+    assert records.turnbull()[1] == approx(records.kaplan_meier()[1], abs=1e-6)
+
+
+def test_turnbull_shares_a_wide_interval_by_the_narrow_ones():
+    lower, upper, counts = np.array([[0.0, 1, 0], [1, 2, 2], [1, 3, 4]])
+    records = survival.Records(lower, np.ones(3, bool), np.zeros(3), counts, upper)
+    assert records.turnbull()[1] == approx([0.75, 0], abs=1e-6)
