@@ -4,6 +4,7 @@ import math
 import re
 import shlex
 import sys
+import unicodedata
 from collections.abc import Iterable
 
 _CONTROL = re.compile(
@@ -18,6 +19,28 @@ def inert(text: str) -> str:
 
 def one_line(text: str) -> str:
     return inert(" ".join(text.split()))
+
+
+def folded(text: str) -> str:
+    """Text without case or accents, for comparing.
+
+    >>> folded("Días")
+    'dias'
+    """
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(char for char in letters if not unicodedata.combining(char))
+
+
+def name_key(name: str) -> str:
+    """What two files' spellings of one part's name have in common.
+
+    >>> name_key("Seal  100") == name_key("SEAL 100"), name_key("000123")
+    (True, '123')
+    """
+    plain = " ".join(name.casefold().split())
+    return plain.lstrip("0") if plain.isdigit() else plain
 
 
 def quoted(argument: str) -> str:

@@ -7,8 +7,8 @@
 | Describe the model | `Model` |
 | Solve | `Hooks`, `Recorder`, `Streams`, `law`, `note_of` |
 | Simulate until precise | `Sampling`, `until_precise`, `Effort`, `Estimate` |
-| Show a run | `Run`, `View`, `Outline`, `Table` |
-| Read a parameter from a file | `Reader`, `Attachment` |
+| Show a run | `Run`, `View`, `Outline`, `Table`, `Units` |
+| Read a parameter from a file | `Reader` or `TableReader`, `Source`, `Attachment` |
 | Mark a row that nobody can follow | A true value in the column `BENCHMARK` |
 
 | A key's kind | Takes |
@@ -16,6 +16,8 @@
 | `Positive`, `NonNegative`, `Fraction` | A number above 0, from 0, or from 0 to 1 |
 | `Count`, `Natural` | A whole number from 1, or from 0 |
 | `PositiveOrNever` | A positive number, or `never` for infinity |
+| `Time`, `PositiveTime`, `TimeOrNever`, `Rate` | Likewise, or with a unit: `6 weeks`, `5 per day` |
+| `Annotated[Count, TIME]`, or with `PER_TIME` | Any other kind that may have a unit |
 | `OneOrMore` | A number or a list of them, as a tuple |
 | `Lifetime`, `Duration` | A distribution, for `law`. A duration may be a plain number, and 0. |
 | `Label`, `Replications`, `Seed` | A name, a number of runs, and a seed |
@@ -60,12 +62,15 @@ from jsp.engine import UnsolvableError
 from jsp.engine.effort import Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.model.attachment import Attachment, Reader
+from jsp.experiments.ground.units import Units
+from jsp.experiments.model.attachment import Attachment, Reader, Source, TableReader
 from jsp.experiments.model.contract import Hooks, Model, Run, View
 from jsp.experiments.model.distributions import Duration, Lifetime, Stated, law
 from jsp.experiments.model.fields import (
     NUMERIC,
     OR_A_FILE,
+    PER_TIME,
+    TIME,
     Count,
     Fraction,
     Label,
@@ -74,9 +79,13 @@ from jsp.experiments.model.fields import (
     OneOrMore,
     Positive,
     PositiveOrNever,
+    PositiveTime,
+    Rate,
     Replications,
     Section,
     Seed,
+    Time,
+    TimeOrNever,
 )
 from jsp.experiments.model.instance import (
     GivenPolicy,
@@ -95,6 +104,8 @@ __all__ = [
     "BENCHMARK",
     "NUMERIC",
     "OR_A_FILE",
+    "PER_TIME",
+    "TIME",
     "Attachment",
     "Count",
     "Duration",
@@ -116,7 +127,9 @@ __all__ = [
     "Parameters",
     "Positive",
     "PositiveOrNever",
+    "PositiveTime",
     "Problem",
+    "Rate",
     "Reader",
     "Recorder",
     "Replications",
@@ -125,9 +138,14 @@ __all__ = [
     "Section",
     "Seed",
     "Simulation",
+    "Source",
     "Stated",
     "Streams",
     "Table",
+    "TableReader",
+    "Time",
+    "TimeOrNever",
+    "Units",
     "UnsolvableError",
     "View",
     "law",

@@ -1,9 +1,13 @@
 """What a file that a config names comes to."""
 
+import json
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from jsp.experiments.ground.units import Units
+from jsp.experiments.ground.wording import quoted
 from jsp.experiments.model.instance import Keys
 
 
@@ -19,3 +23,31 @@ class Attachment(NamedTuple):
 
 
 Reader = Callable[[Path], Attachment]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, as the long form in a config states it."""
+
+    path: Path
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # the heading for a key
+    labels: tuple[str, ...] = ()  # headings that are known to be no more than that
+    units: Units = field(default_factory=Units)
+    has_flags: bool = False  # whether its options are flags, and not keys beside `file`
+
+    def option(self, key: str, value: Any) -> str:
+        """How a user would state an option, for a remedy."""
+        if self.has_flags:
+            return f"`--{key} {quoted(value)}`"
+        return f"`{{file: {self.path.name}, {key}: {json.dumps(value, ensure_ascii=False)}}}`"
+
+
+@dataclass(frozen=True)
+class TableReader:
+    """A `Reader` that also takes the long form of a table, and the config's units."""
+
+    read: Callable[[Source], Attachment]
+
+    def __call__(self, path: Path) -> Attachment:
+        return self.read(Source(path))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
 from jsp.experiments.ground.errors import suggest
+from jsp.experiments.ground.units import Units
 from jsp.experiments.model.attachment import Reader
 from jsp.experiments.model.instance import Instance
 from jsp.experiments.model.outline import Outline
@@ -214,6 +215,10 @@ class Run(Protocol):
     @property
     def instance(self) -> Any:
         """The first of those that has rows."""
+
+    @property
+    def units(self) -> Units:
+        """The config's `time_unit` and `currency`, to word a result in."""
 
     @property
     def selectors(self) -> list[str]:

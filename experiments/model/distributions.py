@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from jsp.experiments.ground.wording import amount
-from jsp.experiments.model.fields import NUMERIC, NonNegative, Positive, Section
+from jsp.experiments.model.fields import NUMERIC, TIME, PositiveTime, Section, Time
 
 if TYPE_CHECKING:
     from jsp.engine.distributions import Distribution
@@ -19,21 +19,21 @@ Shape = Annotated[float, Field(ge=0.1, le=1000, allow_inf_nan=False), NUMERIC]
 class Weibull(Section):
     distribution: Literal["weibull"]
     shape: Shape
-    scale: Positive
+    scale: PositiveTime
 
 
 class Gamma(Section):
     distribution: Literal["gamma"]
     shape: Shape
-    scale: Positive
+    scale: PositiveTime
 
 
 class Lognormal(Section):
     """By the mean and standard deviation of the variable itself, not of its logarithm."""
 
     distribution: Literal["lognormal"]
-    mean: Positive
-    sd: NonNegative
+    mean: PositiveTime
+    sd: Time
 
     @model_validator(mode="after")
     def _has_a_usable_tail(self) -> Self:
@@ -44,13 +44,13 @@ class Lognormal(Section):
 
 class Exponential(Section):
     distribution: Literal["exponential"]
-    mean: Positive
+    mean: PositiveTime
 
 
 class Uniform(Section):
     distribution: Literal["uniform"]
-    low: NonNegative
-    high: Positive
+    low: Time
+    high: PositiveTime
 
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:
@@ -63,13 +63,13 @@ class Normal(Section):
     """Cut at 0: what would fall below is drawn again. The mean and sd are those before the cut."""
 
     distribution: Literal["normal"]
-    mean: Positive
-    sd: NonNegative
+    mean: PositiveTime
+    sd: Time
 
 
 class Deterministic(Section):
     distribution: Literal["deterministic"]
-    value: NonNegative
+    value: Time
 
 
 Stated = Weibull | Gamma | Lognormal | Exponential | Uniform | Normal | Deterministic
@@ -122,8 +122,8 @@ def _number_is_deterministic(value: Any) -> Any:
         return {"distribution": "deterministic", "value": value}
     if isinstance(value, str):
         raise ValueError(
-            "must be a plain number or a distribution, as in {distribution: gamma, shape: 4, "
-            "scale: 10}"
+            "must be a number, a time such as 6 weeks, or a distribution, as in "
+            "{distribution: gamma, shape: 4, scale: 10}"
         )
     return value
 
@@ -136,6 +136,6 @@ def _lasts(stated: Stated) -> Stated:
 
 _Tagged = Annotated[Stated, Field(discriminator="distribution")]
 Duration = Annotated[
-    _Tagged, BeforeValidator(_number_is_deterministic, json_schema_input_type=_Tagged | float)
+    _Tagged, BeforeValidator(_number_is_deterministic, json_schema_input_type=_Tagged | float), TIME
 ]
 Lifetime = Annotated[_Tagged, AfterValidator(_lasts)]

@@ -1,8 +1,10 @@
 """The kinds of value that configs are made of."""
 
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic.fields import FieldInfo
 
 from jsp.experiments.ground import limits
 
@@ -40,13 +42,41 @@ def _as_list(value: Any) -> Any:
 
 
 class _OrAFile:
-    """Tells editors that a file's name may stand here. Its data does by the time of checking."""
+    """Tells editors that a file may be named here. Its data stands here by the time of checking."""
 
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
-        return {"anyOf": [handler(core), {"type": "string"}]}
+        keys = {"file": {"type": "string"}, "sheet": {}, "columns": {}, "labels": {}}
+        long_form = {"type": "object", "properties": keys, "required": ["file"]}
+        return {"anyOf": [handler(core), {"type": "string"}, long_form]}
 
 
+@dataclass(frozen=True)
+class Dimension:
+    """Marks a key that may be written with a unit. It is a plain number by the time of checking."""
+
+    power: int  # of time
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [handler(core), {"type": "string", "pattern": r"\d.*[^\d.]$"}]}
+
+
+def dimension_of(field: FieldInfo) -> Dimension | None:
+    """Also within a list, or beside None."""
+    pending = [*field.metadata, field.annotation]
+    while pending:
+        if isinstance(kind := pending.pop(), Dimension):
+            return kind
+        pending += get_args(kind)
+    return None
+
+
+def is_money(key: str) -> bool:
+    return key.endswith(("_cost", "revenue_rate"))
+
+
+SHARE_OF_COST = "holding_cost"  # the key that may be a percentage of the `unit_cost` beside it
 OR_A_FILE = _OrAFile()
+TIME, PER_TIME = Dimension(1), Dimension(-1)
 NUMERIC = BeforeValidator(_not_a_flag)
 _SIZEABLE = AfterValidator(_not_vanishing)
 _LARGEST = limits.LARGEST_NUMBER
@@ -64,6 +94,10 @@ OneOrMore = Annotated[
     tuple[NonNegative, ...],
     BeforeValidator(_as_list, json_schema_input_type=float | list[float]),
 ]
+Time = Annotated[NonNegative, TIME]
+PositiveTime = Annotated[Positive, TIME]
+TimeOrNever = Annotated[PositiveOrNever, TIME]
+Rate = Annotated[NonNegative, PER_TIME]
 Natural = Annotated[int, Field(ge=0, le=10**9), NUMERIC]
 Count = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
 Replications = Annotated[int, Field(ge=1, le=100_000), NUMERIC]

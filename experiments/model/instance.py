@@ -1,7 +1,7 @@
 """One instance of a model, as a config states it."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr
 
@@ -39,6 +39,8 @@ class Parameters(Section):
 
 class GivenPolicy(Section):
     """A policy under `policies`. A model adds the keys that state one."""
+
+    other_keys: ClassVar[tuple[str, ...]] = ()  # that a validator of its own turns into those
 
     name: Label
 

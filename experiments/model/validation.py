@@ -105,14 +105,14 @@ def _known_keys(schema: type[BaseModel], error: ErrorDetails) -> list[str]:
     for step in error["loc"][:-1]:
         fields = [s.model_fields[str(step)] for s in sections if step in s.model_fields]
         if fields:
-            sections = [found for field in fields for found in _sections(field.annotation)]
+            sections = [found for field in fields for found in sections_in(field.annotation)]
         else:  # an index in a list, or the name of a distribution
             sections = [s for s in sections if s.__name__.lower() == step] or sections
     return list(dict.fromkeys(name for section in sections for name in section.model_fields))
 
 
-def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
+def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _sections(argument)
+        yield from sections_in(argument)

@@ -16,6 +16,7 @@ from jsp.engine.arrays import Flags
 from jsp.experiments.ground.errors import InputError, JspError, suggest
 from jsp.experiments.ground.files import sha256
 from jsp.experiments.ground.studies import RESULTS, default_folder
+from jsp.experiments.ground.units import Units
 from jsp.experiments.ground.wording import quoted
 from jsp.experiments.model import Model, Outline
 from jsp.experiments.registry import UnknownModelError, find_model
@@ -109,6 +110,11 @@ class StoredRun:
     @property
     def argument(self) -> str:
         return quoted(str(self.folder))
+
+    @property
+    def units(self) -> Units:
+        config = self.manifest["config"]
+        return Units(config.get("time_unit"), config.get("currency"))
 
     @property
     def selectors(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from jsp.experiments.ground.wording import amount, capitalised, count, listing, spaced
-from jsp.experiments.model import Run
+from jsp.experiments.model import Run, Units
 from jsp.experiments.views.doubts import MOST_DOUBTS, doubts
 from jsp.experiments.views.tables.levels import of_instance
 
@@ -39,9 +39,16 @@ def has_separate_cases(run: Run) -> bool:
 def outcome(run: Run) -> str:
     """A sentence with the recommended policy's objective."""
     chosen, objective = run.recommendations.iloc[0], run.model.objective
-    margin = f" ± {amount(chosen['half_width'], 2)}" if chosen["half_width"] > 0 else ""
-    value = amount(chosen[objective], 5) + margin
+    value = worth(run, chosen[objective], 5, chosen["half_width"])
     return f"This policy ({chosen['approach']}) has a {spaced(objective)} of {value}."
+
+
+def worth(run: Run, value: float, digits: int = 4, half_width: float = 0) -> str:
+    """An amount of the objective in the config's units. A rate is also given per year."""
+    units = run.units
+    if not run.model.objective.endswith("_rate"):
+        return Units(None, units.currency).rate(value, digits, half_width)
+    return units.rate(value, digits, half_width) + units.or_yearly(value)
 
 
 def against_given_policies(
@@ -67,11 +74,11 @@ def against_given_policies(
         share = f" ({100 * abs(gain / own[column]):.2f} % of that)" if own[column] else ""
         better = "earns {} more" if model.sense < 0 else "saves {}"
         worse = "earns {} less" if model.sense < 0 else "costs {} more"
-        change = (better if gain >= 0 else worse).format(amount(abs(gain)) + share)
+        change = (better if gain >= 0 else worse).format(worth(run, abs(gain)) + share)
         if abs(gain) <= 1e-9 * abs(own[column]):
             change = "is no better"
         sentences.append(
-            f"{opening} has a {spaced(model.objective)} of {amount(own[column], 5)}; "
+            f"{opening} has a {spaced(model.objective)} of {worth(run, own[column], 5)}; "
             f"the recommended one {change}."
         )
         if words := rule(own):

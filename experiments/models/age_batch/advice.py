@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from jsp.engine.age_batch.cycle import order_timing
-from jsp.experiments.ground.wording import amount, count
-from jsp.experiments.model import Run
+from jsp.experiments.ground.wording import count
+from jsp.experiments.model import Run, Units
 from jsp.experiments.models.age_batch.schema import Parameters
-from jsp.experiments.views.findings import Row, against_given_policies
+from jsp.experiments.views.findings import Row, against_given_policies, worth
 
 # Below this share of survivors, a threshold is running to failure in all but name.
 HARDLY_ANY = 2e-4
@@ -18,43 +18,47 @@ HARDLY_ANY = 2e-4
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
     parameters: Parameters = run.instance.parameters
-    profit = chosen["exact_profit_rate"]
+    profit, units = chosen["exact_profit_rate"], run.units
+    rate = worth(run, abs(profit), 5)
+    per_time = rate if units.time else f"{rate} per unit of time"
     if parameters.revenue_rate == 0:
-        outcome = f"With no revenue there is no profit: the cost rate is {amount(-profit, 5)}"
+        outcome = f"With no revenue there is no profit: the cost rate is {rate}"
     elif profit > 0:
-        outcome = f"This earns {amount(profit, 5)} per unit of time"
+        outcome = f"This earns {per_time}"
     else:
         is_best = chosen["approach"] == "exact"
         whose = "No policy of this rule" if is_best else "None of these policies"
-        outcome = f"{whose} makes a profit. This one loses {amount(-profit, 5)} per unit of time"
+        outcome = f"{whose} makes a profit. This one loses {per_time}"
     outcome += f", and the machine is up {chosen['uptime_pct']:.1f} % of the time."
     if math.isinf(chosen["threshold"]) and parameters.lead_time > 0:
         outcome += (
             " Under this model's rule it waits a whole lead time for every order, so ordering "
             "sooner may earn more."
         )
-    given = against_given_policies(run, "exact_profit_rate", partial(_given_rule, parameters))
-    return [rule(parameters, chosen) + _futility(parameters, chosen), outcome, *given]
+    given = against_given_policies(
+        run, "exact_profit_rate", partial(_given_rule, parameters, units)
+    )
+    return [rule(parameters, units, chosen) + _futility(parameters, chosen), outcome, *given]
 
 
-def rule(parameters: Parameters, row: Row) -> str:
+def rule(parameters: Parameters, units: Units, row: Row) -> str:
     """A policy as it is priced."""
     threshold = row["threshold"]
     if _runs_to_failure(parameters, threshold):
         replacing = "Run to failure."
     else:
-        replacing = f"Replace the component at age {amount(threshold)}, or when it fails."
+        replacing = f"Replace the component at age {units.duration(threshold)}, or when it fails."
     words = (
         f"{replacing} Order {count(row['order_quantity'], 'spare')} at a time, "
-        f"{_ordering(parameters, threshold)}."
+        f"{_ordering(parameters, units, threshold)}."
     )
     if math.isfinite(threshold) and parameters.lead_time > 0:
         words += " Keep the last component until the delivery comes, and replace it then."
     return words
 
 
-def _given_rule(parameters: Parameters, row: Row) -> str:
-    words = rule(parameters, row)
+def _given_rule(parameters: Parameters, units: Units, row: Row) -> str:
+    words = rule(parameters, units, row)
     if math.isinf(row["threshold"]) and parameters.lead_time > 0:
         words += (
             " So the machine waits a whole lead time for every order. If you order sooner than "
@@ -83,7 +87,7 @@ def _futility(parameters: Parameters, row: Row) -> str:
     )
 
 
-def _ordering(parameters: Parameters, threshold: float) -> str:
+def _ordering(parameters: Parameters, units: Units, threshold: float) -> str:
     cover, order_delay = order_timing(np.array(threshold), parameters.lead_time)
     delay, spares = float(order_delay), int(cover) - 1
     if parameters.lead_time == 0:
@@ -95,5 +99,5 @@ def _ordering(parameters: Parameters, threshold: float) -> str:
         return f"as soon as there {'are' if spares > 1 else 'is'} {shelf} on the shelf"
     return (
         f"when there {'are' if spares > 1 else 'is'} {shelf} on the shelf and the component in "
-        f"use reaches age {amount(delay)} or fails"
+        f"use reaches age {units.duration(delay)} or fails"
     )

@@ -13,10 +13,12 @@ from jsp.experiments.model import (
     Count,
     Lifetime,
     NonNegative,
-    Positive,
-    PositiveOrNever,
+    PositiveTime,
     Problem,
+    Rate,
     Section,
+    Time,
+    TimeOrNever,
     law,
 )
 
@@ -29,9 +31,9 @@ MOST_SEARCHED = 1e13  # simulated components: about half an hour
 
 
 class Parameters(model.Parameters):
-    revenue_rate: NonNegative
+    revenue_rate: Rate
     """Earned per unit of time while the machine works."""
-    holding_cost: NonNegative
+    holding_cost: Rate
     """Per spare on the shelf and unit of time."""
     preventive_cost: NonNegative
     """Per replacement of a working component."""
@@ -41,7 +43,7 @@ class Parameters(model.Parameters):
     """Per spare bought."""
     order_cost: NonNegative
     """Per order."""
-    lead_time: NonNegative
+    lead_time: Time
     """From an order to its delivery."""
     lifetime: Lifetime
 
@@ -53,7 +55,7 @@ class Parameters(model.Parameters):
 
 
 class Policy(model.GivenPolicy):
-    threshold: PositiveOrNever
+    threshold: TimeOrNever
     """The age of preventive replacement, or `never`."""
     order_quantity: Annotated[int, Field(ge=1, le=MAX_ORDER_QUANTITY), NUMERIC]
 
@@ -74,7 +76,7 @@ class Simulation(model.Sampling):
 
 
 class Search(Section):
-    step: Positive | None = None
+    step: PositiveTime | None = None
     """Between the thresholds that are tried. By default 1/200 of the mean life."""
     judge_on: Literal["fresh", "search"] = "fresh"
     """The random numbers on which policies are evaluated: new ones, or those that chose `best`."""

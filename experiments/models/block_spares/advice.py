@@ -1,8 +1,9 @@
 """The recommended policy of one fleet, in words."""
 
 import math
+from functools import partial
 
-from jsp.experiments.ground.wording import amount, count, every
+from jsp.experiments.ground.wording import count, every
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
@@ -13,19 +14,22 @@ def advise(run: Run) -> list[str]:
     plain = run.policies[run.policies["approach"] == "no-blocks"]
     if len(plain) and math.isfinite(chosen["interval"]):
         cost, margin = plain[["cost_rate", "half_width"]].iloc[0]
-        result += f" Without blocks it would be {amount(cost, 5)}"
-        result += f" ± {amount(margin, 2)}." if margin > 0 else "."
-    return [rule(chosen), result, *against_given_policies(run, rule=rule)]
+        result += f" Without blocks it would be {run.units.rate(cost, 5, margin)}."
+    return [
+        rule(run.units.period, chosen),
+        result,
+        *against_given_policies(run, rule=partial(rule, run.units.period)),
+    ]
 
 
-def rule(row: Row) -> str:
+def rule(period: str, row: Row) -> str:
     """A policy as it is simulated."""
     is_separate = math.isfinite(row["interval"]) and row["ordering"] != "joint"
-    sentences = [_renewals(row)]
+    sentences = [_renewals(period, row)]
     if is_separate:
         sentences.append(
-            f"Place a normal order {count(row['lead_time'], 'period')} before each such block: "
-            f"{_block_order(row)}."
+            f"Place a normal order {count(row['lead_time'], period)} before each such block: "
+            f"{_block_order(period, row)}."
         )
     trigger = row["reorder_point"]
     if is_separate and row["rules"] == "thesis":
@@ -39,25 +43,25 @@ def rule(row: Row) -> str:
     return " ".join(sentences)
 
 
-def _renewals(row: Row) -> str:
+def _renewals(period: str, row: Row) -> str:
     if math.isinf(row["interval"]):
         return "Replace units only when they fail."
     age = math.ceil(row["age_factor"] * row["interval"] - 1e-9)
-    which = f"the units that are at least {count(age, 'period')} old" if age else "all units"
+    which = f"the units that are at least {count(age, period)} old" if age else "all units"
     return (
-        f"Renew {which} {every(row['interval'], 'period')}; one that finds no spare runs on "
+        f"Renew {which} {every(row['interval'], period)}; one that finds no spare runs on "
         "until it gets one. Replace a unit that fails as soon as there is a spare."
     )
 
 
-def _block_order(row: Row) -> str:
+def _block_order(period: str, row: Row) -> str:
     is_thesis = row["rules"] == "thesis"
     if row["ordering"] == "foresight":
         return "one unit per machine" if is_thesis else "one unit for each that will be due"
     if row["ordering"] == "average-skip":
         return "one unit per machine, less the average number that past blocks did not renew"
     share = row["age_factor"] if is_thesis else 1 - row["age_factor"]
-    after = count(math.floor(share * row["interval"] + 1e-9), "period")
+    after = count(math.floor(share * row["interval"] + 1e-9), period)
     return (
         f"one unit per machine, less the failures so far that came more than {after} after the "
         "last block, and less the average number between such an order and its block"

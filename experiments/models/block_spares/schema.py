@@ -11,13 +11,15 @@ from jsp.engine.effort import STEADY_REPLICATIONS, Protocol
 from jsp.experiments import model
 from jsp.experiments.model import (
     NUMERIC,
+    TIME,
     Count,
     Fraction,
     Lifetime,
     Natural,
     NonNegative,
-    PositiveOrNever,
     Problem,
+    Rate,
+    TimeOrNever,
     law,
 )
 from jsp.experiments.models.surfaces.schema import DIRECT, SurfaceSearch
@@ -46,25 +48,25 @@ class Parameters(model.Parameters):
     lifetime: Lifetime
     """In periods. A unit fails at the end of its life, rounded up."""
     unit_cost: NonNegative
-    holding_cost: NonNegative
+    holding_cost: Rate
     """Per spare on the shelf and period."""
-    shortage_cost: NonNegative
+    shortage_cost: Rate
     """Per down machine and period."""
     shortage_per: Literal["machine", "plant"] = "machine"
     """With `plant`, shortage is charged once in a period in which any machine is down."""
     order_cost: NonNegative
     """Per normal order, which is one for a block."""
-    lead_time: Natural
+    lead_time: Annotated[Natural, TIME]
     """Of a normal order."""
     emergency_order_cost: NonNegative
-    emergency_lead_time: Annotated[int, Field(ge=1, le=10**6), NUMERIC]
+    emergency_lead_time: Annotated[int, Field(ge=1, le=10**6), NUMERIC, TIME]
     preventive_cost: NonNegative
     """Per replacement in a block."""
     corrective_cost: NonNegative
     """Per replacement of a failed unit."""
     rules: Literal["intended", "thesis"] = "intended"
     """The policies as the thesis describes them, or as its figures show that they were run."""
-    initial_ages: tuple[Natural, ...] = ()
+    initial_ages: Annotated[tuple[Natural, ...], TIME] = ()
     """One per machine. By default all units are new."""
 
     def fleet(self) -> Fleet:
@@ -83,7 +85,7 @@ class Policy(model.GivenPolicy):
     """The order-up-to level less the reorder point."""
     age_factor: Fraction = 0
     """A block renews the units that are at least this share of the interval old."""
-    interval: PositiveOrNever
+    interval: TimeOrNever
     """Whole periods between blocks, or `never`."""
 
     @model_validator(mode="after")
@@ -94,20 +96,20 @@ class Policy(model.GivenPolicy):
 
 
 class Simulation(model.Sampling):
-    horizon: Natural | None = None
+    horizon: Annotated[Natural, TIME] | None = None
     """The last period of a run, from the warm-up's end. Left out, it grows until precise."""
-    warm_up: Natural | None = None
+    warm_up: Annotated[Natural, TIME] | None = None
     """The periods left out at the start. By default enough, or 0 if the horizon is stated."""
     trace_rows: Annotated[int, Field(ge=0, le=10**6), NUMERIC] = 100
     """The length of the table `trace`."""
-    intervals: tuple[Count, ...] | None = None
+    intervals: Annotated[tuple[Count, ...], TIME] | None = None
     """Those at which every policy is also run, for the table and plot `intervals`."""
 
 
 class Search(SurfaceSearch):
     replications: Annotated[int, Field(ge=1, le=1000), NUMERIC] = 3
     runs: Annotated[int, Field(ge=1, le=1000), NUMERIC] = 5
-    horizon: Count | None = None
+    horizon: Annotated[Count, TIME] | None = None
     """That of the runs of a design. By default `simulation.horizon`."""
 
 

@@ -1,5 +1,7 @@
 """The recommended policy of one system, in words."""
 
+from functools import partial
+
 from jsp.experiments.ground.wording import count, quoted
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
@@ -7,7 +9,7 @@ from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
-    given = against_given_policies(run, rule=rule)
+    given = against_given_policies(run, rule=partial(rule, run.units.period))
     if chosen.get("never_pays", False):
         proof = "It never pays to replace a component, however many spares are bought at once."
         return [f"{proof} {outcome(run)}", *given]
@@ -22,20 +24,25 @@ def advise(run: Run) -> list[str]:
     conditions += [f"approach={chosen['approach']}", f"levels={levels}", "on_hand=1"]
     flags = " ".join(f"--where {quoted(condition)}" for condition in conditions)
     lookup = f"jsp table decisions {run.argument} {flags}"
-    return [f"{rule(chosen)} {outcome(run)}", "To look up the decision in a state:", lookup, *given]
+    return [
+        f"{rule(run.units.period, chosen)} {outcome(run)}",
+        "To look up the decision in a state:",
+        lookup,
+        *given,
+    ]
 
 
-def rule(row: Row) -> str:
+def rule(period: str, row: Row) -> str:
     """A policy as it is priced."""
     if row["order_up_to"] > 0:
         return (
-            "In each period, replace components as the table `decisions` says. Then order up to "
+            f"In each {period}, replace components as the table `decisions` says. Then order up to "
             f"{row['order_up_to']:.0f} if the spares on hand and on order are "
             f"{row['reorder_point']:.0f} or fewer."
         )
     scope = " for each component" if row["approach"] == "single-component" else ""
     return (
-        "In each period, replace and order as the table `decisions` says. That keeps at most "
+        f"In each {period}, replace and order as the table `decisions` says. That keeps at most "
         f"{count(row['position_limit'], 'spare')} on hand and on order{scope}."
     )
 

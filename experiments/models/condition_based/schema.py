@@ -12,11 +12,14 @@ from jsp.experiments import model
 from jsp.experiments.ground.machine import task_memory
 from jsp.experiments.model import (
     NUMERIC,
+    PER_TIME,
+    TIME,
     Count,
     Natural,
     NonNegative,
     OneOrMore,
     Problem,
+    Rate,
     Section,
 )
 
@@ -30,17 +33,17 @@ MOST_DRAWS = 200_000_000  # in memory at once, at 8 bytes each
 class Parameters(model.Parameters):
     components: Annotated[int, Field(ge=1, le=200), NUMERIC]
     failure_level: Annotated[int, Field(ge=1, le=100), NUMERIC]
-    deterioration_rate: OneOrMore
+    deterioration_rate: Annotated[OneOrMore, PER_TIME]
     """The mean number of levels gained in a period: one number, or one per component."""
-    lead_time: Annotated[int, Field(ge=1, le=100), NUMERIC]
+    lead_time: Annotated[int, Field(ge=1, le=100), NUMERIC, TIME]
     """In periods."""
-    operating_cost: tuple[NonNegative, ...]
+    operating_cost: Annotated[tuple[NonNegative, ...], PER_TIME]
     """Per component and period, for each level from 0 to failure."""
     replacement_cost: OneOrMore
     """One number, or one for each level."""
     order_cost: NonNegative
     """Per order."""
-    holding_cost: NonNegative
+    holding_cost: Rate
     """Per spare on hand and period."""
     max_position: Position | None = None
     """The most spares on hand and on order. Left out, it is raised while the cost falls."""
@@ -79,9 +82,9 @@ class Policy(model.GivenPolicy):
 class Simulation(model.Sampling):
     """Of the simulation that stands beside the computed cost."""
 
-    horizon: Count | None = None
+    horizon: Annotated[Count, TIME] | None = None
     """The periods of a run after its warm-up. Left out, it grows from 2,000 lives."""
-    warm_up: Natural | None = None
+    warm_up: Annotated[Natural, TIME] | None = None
     """The periods left out at the start. By default a tenth of a run, or 0 of a stated horizon."""
 
 

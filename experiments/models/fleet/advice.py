@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from jsp.experiments.ground.wording import amount, count
-from jsp.experiments.model import Run
+from jsp.experiments.model import Run, Units
 from jsp.experiments.models.fleet.schema import Parameters
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
@@ -18,9 +19,10 @@ POSITION = (
 def advise(run: Run) -> list[str]:
     chosen, given = run.recommendations.iloc[0], run.instance.parameters
     rows = {row["approach"]: row for _, row in run.policies.iterrows()}
-    others = against_given_policies(run, rule=rule)
+    units = run.units
+    others = against_given_policies(run, rule=partial(rule, units))
     if _is_idle(chosen):
-        opening = rule(chosen)
+        opening = rule(units, chosen)
         if chosen["approach"] in run.outline.approaches:
             opening = (
                 "Standing idle is cheaper than running: spares and replacements cost more than "
@@ -31,16 +33,16 @@ def advise(run: Run) -> list[str]:
     paragraphs = [
         *_unmet_targets(run),
         "" if is_searched else f"Of your own policies, '{chosen['approach']}' costs least.",
-        f"{rule(chosen)} {POSITION}",
+        f"{rule(units, chosen)} {POSITION}",
         " ".join(_reasons(given, chosen, is_searched)),
-        f"{outcome(run)} {_service(chosen)}",
-        " ".join(_alternatives(chosen, rows)),
+        f"{outcome(run)} {_service(units, chosen)}",
+        " ".join(_alternatives(units, chosen, rows)),
         *others,
     ]
     return [each for each in paragraphs if each]
 
 
-def rule(row: Row) -> str:
+def rule(units: Units, row: Row) -> str:
     """A policy as it is simulated."""
     if _is_idle(row):
         return "Order no spares, and leave each machine down when its unit fails."
@@ -50,12 +52,14 @@ def rule(row: Row) -> str:
     else:
         shelf = f"more than {count(reserve, 'spare')}" if reserve else "a spare"
         words = (
-            f"Replace a unit when it fails, or from age {amount(threshold)} as soon as the shelf "
-            f"holds {shelf}."
+            f"Replace a unit when it fails, or from age {units.duration(threshold)} as soon as "
+            f"the shelf holds {shelf}."
         )
         claiming = "at that age, or when it fails"
     if order_age < threshold:
-        claiming = f"at age {amount(order_age)}, or when it fails" if order_age else "when fitted"
+        claiming = (
+            f"at age {units.duration(order_age)}, or when it fails" if order_age else "when fitted"
+        )
     ordering = f"order {row['order_quantity']:,.0f}"
     if order_age == threshold and not reserve:
         ordering += f": that is {_min_and_max(row)}"
@@ -89,10 +93,10 @@ def _reasons(given: Parameters, chosen: Row, is_searched: bool) -> Iterator[str]
         )
 
 
-def _service(row: Row) -> str:
+def _service(units: Units, row: Row) -> str:
     stock = (
         f"the shelf holds {amount(row['mean_stock'], 3)} spares on average, worth "
-        f"{amount(row['stock_value'], 3)}."
+        f"{units.money(row['stock_value'], 3)}."
     )
     words = f"The availability is {_percentage(row['availability_pct'])}, and {stock}"
     if not math.isnan(row["fill_rate_pct"]):
@@ -101,7 +105,7 @@ def _service(row: Row) -> str:
             f"{_percentage(row['fill_rate_pct'])}."
         )
     if row["lower_bound"]:
-        words += f" No policy can cost less than {amount(row['lower_bound'], 5)}."
+        words += f" No policy can cost less than {units.rate(row['lower_bound'], 5)}."
     return words
 
 
@@ -112,28 +116,30 @@ def _percentage(value: float) -> str:
     return f"{value:.{decimals}f} %"
 
 
-def _alternatives(chosen: Row, rows: dict[str, Row]) -> Iterator[str]:
+def _alternatives(units: Units, chosen: Row, rows: dict[str, Row]) -> Iterator[str]:
     """What the simpler and the richer policies would change."""
     usable = {name: row for name, row in rows.items() if not math.isnan(row["cost_rate"])}
     plain, joint = usable.get("min-max"), usable.get("joint")
     if chosen["approach"] == "joint" and plain is not None and not _is_idle(plain):
         age = plain["threshold"]
-        when = "only at failure" if math.isinf(age) else f"at age {amount(age)}"
+        when = "only at failure" if math.isinf(age) else f"at age {units.duration(age)}"
         yield (
-            f"Ordering ahead and a reserve save {_saving(plain, chosen)} against a plain min/max. "
-            f"If your stock system takes only that, replace {when}, with {_min_and_max(plain)}."
+            f"Ordering ahead and a reserve save {_saving(units, plain, chosen)} against a plain "
+            f"min/max. If your stock system takes only that, replace {when}, with "
+            f"{_min_and_max(plain)}."
         )
     elif chosen["approach"] != "joint" and joint is not None:
         gains = joint["cost_rate"] < chosen["cost_rate"]
-        saving = f"only {_saving(chosen, joint)}" if gains else "nothing"
+        saving = f"only {_saving(units, chosen, joint)}" if gains else "nothing"
         yield f"Ordering ahead and a reserve would save {saving}."
     if (failing := usable.get("run-to-failure")) is not None and math.isfinite(chosen["threshold"]):
-        yield f"The recommended policy saves {_saving(failing, chosen)} against running to failure."
+        saving = _saving(units, failing, chosen)
+        yield f"The recommended policy saves {saving} against running to failure."
 
 
-def _saving(dearer: Row, cheaper: Row) -> str:
+def _saving(units: Units, dearer: Row, cheaper: Row) -> str:
     saving = dearer["cost_rate"] - cheaper["cost_rate"]
-    return f"{amount(saving, 3)} ({100 * saving / (dearer['cost_rate'] or 1):.1f} %)"
+    return f"{units.yearly(saving, 3)} ({100 * saving / (dearer['cost_rate'] or 1):.1f} %)"
 
 
 def _unmet_targets(run: Run) -> list[str]:

@@ -15,9 +15,11 @@ from jsp.experiments.model import (
     Duration,
     Lifetime,
     NonNegative,
-    Positive,
-    PositiveOrNever,
+    PositiveTime,
     Problem,
+    Rate,
+    Time,
+    TimeOrNever,
     law,
 )
 
@@ -38,9 +40,9 @@ class Parameters(model.Parameters):
     lifetime: Lifetime
     lead_time: Duration
     """From an order to its delivery: a number or a distribution."""
-    downtime_cost: NonNegative | None = None
+    downtime_cost: Rate | None = None
     """Per machine that is down and unit of time. With a target it may be left out."""
-    holding_cost: NonNegative
+    holding_cost: Rate
     """Per spare on the shelf and unit of time."""
     unit_cost: NonNegative
     """Per spare bought."""
@@ -82,16 +84,35 @@ class Parameters(model.Parameters):
 
 
 class Policy(model.GivenPolicy):
-    threshold: PositiveOrNever
+    other_keys = "min", "max"
+
+    threshold: TimeOrNever
     """The age at which a unit is due, or `never`."""
     reorder_point: Annotated[int, Field(ge=-MOST_STOCK, le=MOST_STOCK), NUMERIC]
     """The min of a stock system."""
     order_quantity: Batch
     """Its max less its min."""
-    order_age: NonNegative | Literal["never"] | None = None
+    order_age: Time | Literal["never"] | None = None
     """The age at which a unit claims its successor. By default the threshold."""
     reserve: Annotated[int, Field(ge=0, le=MOST_STOCK), NUMERIC] = 0
     """The last spares on the shelf, which are kept for failures."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_min_and_max(cls, stated: Any) -> Any:
+        """As a stock system has it. With both equal, each spare is reordered as it is taken."""
+        if not isinstance(stated, dict) or not stated.keys() & {"min", "max"}:
+            return stated
+        rest = {key: value for key, value in stated.items() if key not in ("min", "max")}
+        low, high = stated.get("min", rest.get("reorder_point")), stated.get("max")
+        if {"min", "reorder_point"} <= stated.keys() or {"max", "order_quantity"} <= stated.keys():
+            raise ValueError("give min or reorder_point, and max or order_quantity, but not both")
+        if high is None:
+            return {"threshold": "never", "reorder_point": low} | rest
+        if not (isinstance(low, int | float) and isinstance(high, int | float) and low <= high):
+            raise ValueError("min and max must both be numbers, and the min at most the max")
+        low = min(low, high - 1)
+        return {"threshold": "never"} | rest | {"reorder_point": low, "order_quantity": high - low}
 
     @model_validator(mode="after")
     def _claims_in_time(self) -> Self:
@@ -106,9 +127,9 @@ class Policy(model.GivenPolicy):
 
 
 class Simulation(model.Sampling):
-    horizon: Positive | None = None
+    horizon: PositiveTime | None = None
     """The length of a run after its warm-up. Left out, it grows until the cost is precise."""
-    warm_up: NonNegative | None = None
+    warm_up: Time | None = None
     """The time left out at the start. By default enough, or 0 if the horizon is stated."""
 
     def protocol(self) -> Protocol:

@@ -1,9 +1,10 @@
 """The recommended policy of one cell, in words."""
 
 import math
+from functools import partial
 
 from jsp.experiments.ground.wording import amount
-from jsp.experiments.model import Run
+from jsp.experiments.model import Run, Units
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 
@@ -12,12 +13,16 @@ def advise(run: Run) -> list[str]:
     result = f"{outcome(run)} The machine is up {chosen['availability_pct']:.1f} % of the time."
     if math.isinf(chosen["interval"]) and chosen["approach"] in run.outline.approaches:
         result += " The search found no preventive action that pays."
-    return [rule(chosen), result, *against_given_policies(run, rule=rule)]
+    return [
+        rule(run.units, chosen),
+        result,
+        *against_given_policies(run, rule=partial(rule, run.units)),
+    ]
 
 
-def rule(row: Row) -> str:
+def rule(units: Units, row: Row) -> str:
     """A policy as it is simulated."""
-    interval = amount(row["interval"], 5)
+    interval = units.duration(row["interval"], 5)
     if math.isinf(row["interval"]):
         words = "Run to failure."
     elif row["rule"] == "ARP":
@@ -31,7 +36,7 @@ def rule(row: Row) -> str:
         )
         if row["age_threshold"] > 0:
             after = "a repair" if row["age_threshold_after"] == "repair" else "any maintenance"
-            words += f" or {after} ended less than {amount(row['age_threshold'], 5)} before"
+            words += f" or {after} ended less than {units.duration(row['age_threshold'], 5)} before"
         words += "."
     if row["demand_rate"]:
         words += (

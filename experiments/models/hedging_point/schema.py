@@ -13,9 +13,11 @@ from jsp.experiments.model import (
     Duration,
     Lifetime,
     NonNegative,
-    Positive,
-    PositiveOrNever,
+    PositiveTime,
     Problem,
+    Rate,
+    Time,
+    TimeOrNever,
     law,
 )
 from jsp.experiments.models.surfaces.schema import SurfaceSearch
@@ -28,11 +30,11 @@ MOST_CYCLES = 1e12  # of an instance: about two hours
 
 
 class Parameters(model.Parameters):
-    demand_rate: NonNegative
-    max_production_rate: NonNegative
-    holding_cost: NonNegative
+    demand_rate: Rate
+    max_production_rate: Rate
+    holding_cost: Rate
     """Per unit in stock and unit of time."""
-    backlog_cost: NonNegative
+    backlog_cost: Rate
     """Per unit of backlog and unit of time."""
     corrective_cost: NonNegative
     """Per repair."""
@@ -56,8 +58,8 @@ class Parameters(model.Parameters):
 class Policy(model.GivenPolicy):
     rule: Rule
     hedging_point: NonNegative
-    interval: PositiveOrNever
-    age_threshold: NonNegative | None = None
+    interval: TimeOrNever
+    age_threshold: Time | None = None
     """For MBRP."""
 
     @model_validator(mode="after")
@@ -70,9 +72,9 @@ class Policy(model.GivenPolicy):
 
 
 class Simulation(model.Sampling):
-    horizon: Positive | None = None
+    horizon: PositiveTime | None = None
     """The length of a run after its warm-up. Left out, it grows until the cost is precise."""
-    warm_up: NonNegative | None = None
+    warm_up: Time | None = None
     """The time left out at the start. By default enough, or 0 if the horizon is stated."""
 
     def protocol(self) -> Protocol:

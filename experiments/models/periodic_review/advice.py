@@ -33,7 +33,7 @@ def advise(run: Run) -> list[str]:
 
 
 def _plan(run: Run, row: Row) -> str:
-    review = row["review_interval"]
+    review, period = row["review_interval"], run.units.period
     items = run.where(approach=row["approach"]).frame("items").to_dict("records")
     levels = listing(
         f"({item['reorder_point']}, {item['order_up_to']}) for {item['item']}" for item in items
@@ -42,6 +42,6 @@ def _plan(run: Run, row: Row) -> str:
         f"Use (s, S) = {levels}." if len(items) <= MOST_NAMED else "The table `items` has s and S."
     )
     return (
-        f"Review the stock {every(review, 'period')}, at the period's end, and maintain "
-        f"{every(review * row['maintenance_multiple'], 'period')} from period 1. {stock}"
+        f"Review the stock {every(review, period)}, at the {period}'s end, and maintain "
+        f"{every(review * row['maintenance_multiple'], period)} from {period} 1. {stock}"
     )

@@ -17,16 +17,18 @@ from jsp.engine.periodic_review.plant import (
 from jsp.experiments import model
 from jsp.experiments.ground.errors import suggest
 from jsp.experiments.ground.machine import task_memory
-from jsp.experiments.ground.wording import amount, listing
+from jsp.experiments.ground.wording import amount, listing, name_key
 from jsp.experiments.model import (
     NUMERIC,
     OR_A_FILE,
+    TIME,
     Count,
     Fraction,
     Label,
     Natural,
     NonNegative,
     Problem,
+    Rate,
     Replications,
     Section,
 )
@@ -51,7 +53,7 @@ MOST_BOUNDS = 1e12  # looks at a period, to bound all schedules: about an hour
 class Item(Section):
     name: Label
     unit_cost: NonNegative
-    holding_cost: NonNegative
+    holding_cost: Rate
     """Per unit and period."""
     failures: Demand | None = None
     """The mean number of units that fail, in each period from 1."""
@@ -60,7 +62,7 @@ class Item(Section):
 class Parameters(model.Parameters):
     order_cost: NonNegative
     """Per order of one item."""
-    backorder_cost: NonNegative
+    backorder_cost: Rate
     """Per unit and period."""
     preventive_cost: NonNegative
     """Per preventive maintenance, for all items together."""
@@ -79,7 +81,11 @@ class Parameters(model.Parameters):
 
     @property
     def demands(self) -> list[tuple[float, ...]]:
-        return [item.failures or self.failures.get(item.name, ()) for item in self.items]
+        loosely = {name_key(name): own for name, own in self.failures.items()}
+        return [
+            item.failures or self.failures.get(item.name) or loosely.get(name_key(item.name), ())
+            for item in self.items
+        ]
 
     @property
     def periods(self) -> int:
@@ -102,7 +108,7 @@ class Parameters(model.Parameters):
 
 
 class Policy(model.GivenPolicy):
-    review_interval: Count
+    review_interval: Annotated[Count, TIME]
     maintenance_multiple: Count
     """Reviews per preventive maintenance."""
     reorder_point: tuple[Natural, ...]
@@ -134,7 +140,7 @@ class Genetic(Section):
 class Search(Section):
     scenarios: Annotated[int, Field(ge=1, le=1_000_000), NUMERIC] | None = None
     """Those on which a policy is chosen. Left out, sample-average raises them from 100."""
-    review_interval: Count | None = None
+    review_interval: Annotated[Count, TIME] | None = None
     """Holds the review interval at this value."""
     maintenance_multiple: Count | None = None
     """Holds the maintenance multiple at this value."""
@@ -206,7 +212,8 @@ class PeriodicReview(model.Instance):
             elif len(demand) != periods[0][0]:
                 others = f"other items have {periods[0][0]}; give all the same horizon"
                 yield Problem(keys, f"'{item.name}' has {len(demand)} periods, and {others}")
-        for name in given.failures.keys() - names.keys():
+        spellings = set(map(name_key, names))
+        for name in [name for name in given.failures if name_key(name) not in spellings]:
             yield Problem(
                 ("parameters", "failures", name),
                 f"is no item; {suggest(name, list(names)[:1000])}"[:300],
