@@ -10,6 +10,7 @@ from jsp.cli import options
 from jsp.cli.output import emit, emit_paragraphs, emit_table, note, note_paragraph, write
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.studies import RESULTS
+from jsp.experiments.ground.wording import inert
 
 
 class Family(StrEnum):
@@ -19,24 +20,49 @@ class Family(StrEnum):
     exponential = "exponential"
 
 
+class TimeUnit(StrEnum):
+    hours = "hours"
+    days = "days"
+    weeks = "weeks"
+    months = "months"
+    years = "years"
+
+
 def _column(text: str) -> Any:
     return typer.Option(metavar="COLUMN", help=text)
 
 
+def _words(text: str) -> Any:
+    return typer.Option(metavar="WORD", help=f"{text} Repeatable.")
+
+
 def fit(
+    context: typer.Context,
     data: Annotated[Path, typer.Argument(metavar="DATA", help="CSV, TSV, xlsx or Parquet.")],
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet.")] = None,
     age: Annotated[str | None, _column("The age at failure, or so far.")] = None,
+    installed: Annotated[str | None, _column("The date of installation.")] = None,
+    removed: Annotated[str | None, _column("The date of removal; empty if running.")] = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="By default the file's last date.")
+    ] = None,
+    day_first: Annotated[bool, typer.Option("--day-first", help="As in 31/12/2026.")] = False,
+    month_first: Annotated[bool, typer.Option("--month-first", help="As in 12/31/2026.")] = False,
+    lower: Annotated[str | None, _column("The age at the last good inspection.")] = None,
+    upper: Annotated[str | None, _column("The age when the failure was found.")] = None,
+    machine: Annotated[str | None, _column("Times are on this machine's clock.")] = None,
     event: Annotated[str | None, _column("Where 1 or yes means failed.")] = None,
     censored: Annotated[str | None, _column("Where 1 or yes means still running.")] = None,
+    failed: Annotated[list[str] | None, _words("Means failed; all else is running.")] = None,
+    running: Annotated[list[str] | None, _words("Means running; all else failed.")] = None,
+    all_failed: Annotated[
+        bool, typer.Option("--all-failed", help="No column tells of running units.")
+    ] = False,
     entry: Annotated[str | None, _column("The age when observation began.")] = None,
     count: Annotated[str | None, _column("How many units a row stands for.")] = None,
-    failed: Annotated[
-        list[str] | None,
-        typer.Option(metavar="WORD", help="Means failed; all else is running. Repeatable."),
-    ] = None,
-    all_failed: Annotated[
-        bool, typer.Option("--all-failed", help="No unit is still running.")
-    ] = False,
+    by: Annotated[str | None, _column("Fit each of its values apart.")] = None,
+    ignore: Annotated[list[str] | None, _column("It means nothing here. Repeatable.")] = None,
+    time_unit: Annotated[TimeUnit | None, typer.Option(help="Convert the ages to this.")] = None,
     distribution: Annotated[
         Family | None, typer.Option(help="The one to print for pasting. By default the best.")
     ] = None,
@@ -47,27 +73,29 @@ def fit(
     output: options.Output = None,
 ) -> None:
     """Fit a lifetime distribution to failure records."""
-    from jsp.experiments.inputs.fits import Analysis
-    from jsp.experiments.inputs.records import FitOptions
-    from jsp.experiments.views.fits import fit_figure, fit_table
+    from jsp.experiments.inputs.fits import analyses
+    from jsp.experiments.inputs.records.options import FitOptions
+    from jsp.experiments.inputs.records.reading import read_records
+    from jsp.experiments.views.fits import fit_cautions, fit_figure, fit_lines, fit_table
     from jsp.experiments.views.plots.canvas import render
 
     plot = plot or RESULTS / f"{data.stem}-fit.png"
     plot_format = options.plot_format_of(plot)
     if any(target and target.resolve() == data.resolve() for target in (output, plot)):
         raise InputError(f"that would overwrite the records in {data}; name another file")
-    columns = {"age": age, "event": event, "censored": censored, "entry": entry, "count": count}
-    choices = {"failed": failed or [], "all_failed": all_failed}
-    family = {"distribution": distribution.value if distribution else None}
-    analysis = Analysis.of(data, FitOptions.model_validate({**columns, **choices, **family}))
-    note_paragraph(f"{analysis.sheet.description} {analysis.reading}")
-    for doubt in analysis.sheet.doubts:
+    flags = {key: context.params[key] for key in FitOptions.model_fields if context.params[key]}
+    family = distribution.value if distribution else None
+    chosen = FitOptions.model_validate(flags | {"distribution": family})
+    reading = read_records(data, chosen, time_unit.value if time_unit else None)
+    found = analyses(reading, family)
+    note_paragraph(f"{reading.sheet.description} {reading.how}")
+    for doubt in reading.sheet.doubts:
         note(f"warning: {doubt}")
 
-    emit_table(fit_table(analysis), table_format, output)
+    emit_table(fit_table(found), table_format, output)
     if output or table_format in (None, "rich"):
-        emit_paragraphs(analysis.cautions())
-        emit(f"\n{analysis.line}\n")
+        emit_paragraphs(fit_cautions(found))
+        emit("\n" + inert("\n".join(fit_lines(found))) + "\n")
     else:
-        note("\n".join([*analysis.cautions(), analysis.line]))
-    write(plot, render(lambda: fit_figure(analysis), plot_format))
+        note("\n".join([*fit_cautions(found), *fit_lines(found)]))
+    write(plot, render(lambda: fit_figure(found), plot_format))

@@ -1,6 +1,7 @@
 """What several test files need."""
 
 import copy
+import io
 import os
 import re
 import subprocess
@@ -11,6 +12,7 @@ from importlib import resources
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
 from jsp.experiments import run
 from jsp.experiments.config.yaml_file import read_yaml
@@ -82,6 +84,25 @@ def weibull(shape, scale):
 
 def exponential(mean):
     return {"distribution": "exponential", "mean": mean}
+
+
+def workbook(*sheets, merged=(), formats=None, hidden=(), active=0):
+    """The bytes of one. Merged cells, formats and hidden rows are those of its last sheet."""
+    book, stream = Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for cells in rows:
+            sheet.append(cells)
+    for cells in merged:
+        sheet.merge_cells(cells)
+    for cell, number_format in (formats or {}).items():
+        sheet[cell].number_format = number_format
+    for number in hidden:
+        sheet.row_dimensions[number].hidden = True
+    book.active = active
+    book.save(stream)
+    return stream.getvalue()
 
 
 def finished_tasks(folder):

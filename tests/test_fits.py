@@ -15,7 +15,8 @@ from pytest import approx
 from jsp.experiments import InputError, run
 from jsp.experiments.config.yaml_file import parse_value, to_yaml
 from jsp.experiments.inputs.fits import Analysis
-from jsp.experiments.inputs.records import FitOptions
+from jsp.experiments.inputs.records.options import FitOptions
+from jsp.experiments.inputs.records.reading import read_records
 from jsp.experiments.views.fits import fit_table
 from tests.support import jsp, outside, pump
 from tests.test_survival import censored_weibull, values
@@ -23,7 +24,7 @@ from tests.test_survival import censored_weibull, values
 
 def analyse(text, **options):
     Path("records.csv").write_text(text)
-    return Analysis.of(Path("records.csv"), FitOptions(**options))
+    return Analysis.of(read_records(Path("records.csv"), FitOptions(**options)))
 
 
 def few(heading, failed, running):
@@ -59,13 +60,42 @@ def assert_pasted(line, lifetime):
 def test_heavy_censoring_however_it_is_written(text, options):
     analysis = analyse(text, **options)
     assert values(analysis.fits["weibull"]) == approx([1.215545, 71.8322], rel=7e-7)
-    assert "5 failures and 100 units still running" in analysis.reading
+    assert "5 failures and 100 units still running" in analysis.reading.how
     assert "too few" in analysis.cautions()[0]
     assert "no evidence of wear-out" in analysis.cautions()[1]
 
 
+def of_others(name):
+    return Analysis.of(read_records(outside(f"outside/{name}.csv"), FitOptions()))
+
+
+@pytest.mark.parametrize(
+    ("name", "mu", "sigma"),
+    [("heat_exchanger", 3.737567, 1.696286), ("bearing_cage", 10.754053, 1.554268)],
+)
+def test_the_lognormal_fits_of_meeker_and_escobar(name, mu, sigma):
+    law = of_others(name).fits["lognormal"].distribution
+    assert (np.log(law.median), law.sigma) == approx((mu, sigma), abs=2e-6)
+
+
+def test_a_fit_is_shown_even_if_no_config_could_hold_it():
+    analysis = analyse("hours,failed,count\n20,1,1\n200,1,1\n3e4,1,1\n5e4,1,2\n7e4,0,30000")
+    assert values(analysis.fits["weibull"]) == approx([0.321787, 3.858e16], rel=1e-4)
+    assert "No config can hold the" in analysis.cautions()[-1]
+
+
+def test_the_command_fits_each_group():
+    Path("r.csv").write_text(
+        "kind,hours\n" + "".join(f"a,{x}\nb,{10 * x}\n" for x in (7, 9, 10, 12))
+    )
+    rows = pd.DataFrame(json.loads(jsp("fit", "r.csv", "--by", "kind", "-f", "json").stdout))
+    scales = rows[(rows["distribution"] == "weibull") & (rows["parameter"] == "scale")]
+    assert list(scales["group"]) == ["a", "b"]
+    assert scales["estimate"].iloc[1] == approx(10 * scales["estimate"].iloc[0])
+
+
 def test_the_transformers_of_relife():
-    analysis = Analysis.of(outside("outside/relife_power_transformer.csv"), FitOptions())
+    analysis = of_others("relife_power_transformer")
     assert values(analysis.fits["weibull"]) == approx([3.46597, 81.4432], rel=2e-6)
     assert analysis.fits["weibull"].log_likelihood == approx(-1698.24275, abs=1e-5)
     assert analysis.cautions() == []
@@ -109,7 +139,7 @@ def test_any_records_end_in_a_usable_line_or_a_message(rows):
     with suppress(InputError):
         analysis = analyse(text)
         assert_pasted(analysis.line, analysis.lifetime)
-        assert np.isfinite(fit_table(analysis).frame["estimate"]).all()
+        assert np.isfinite(fit_table([analysis]).frame["estimate"]).all()
 
 
 @pytest.fixture

@@ -15,9 +15,12 @@ from tests.support import template
 
 KEYS = "model name parameters factors sweeps cases labels approaches policies simulation search"
 KEYS += " lifetime lifetime.shape fit distribution regions horizon items lead_time genetic x"
+KEYS += " time_unit currency file sheet columns by unsolvable"
 SCALARS = st.sampled_from([None, True, 0, 1, -1, 2, 0.5, 1e-300, 1e14, 10**40, "", "a", "never"])
 VALUES = st.recursive(
-    SCALARS | st.sampled_from([float("nan"), float("inf"), "weibull", "exact", "\0", "a.csv"]),
+    SCALARS
+    | st.sampled_from([float("nan"), float("inf"), "weibull", "exact", "\0", "a.csv"])
+    | st.sampled_from(["days", "6 weeks", "25% per year", "1 to 2 h", "1e999 d"]),
     lambda inner: (
         st.lists(inner, max_size=3)
         | st.dictionaries(st.sampled_from(KEYS.split()), inner, max_size=3)

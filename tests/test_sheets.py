@@ -1,6 +1,7 @@
 """Tables as people save them."""
 
 import io
+import re
 import zipfile
 from contextlib import suppress
 from pathlib import Path
@@ -9,34 +10,29 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from openpyxl import Workbook
 
 from jsp.experiments import InputError
 from jsp.experiments.ground import limits
-from jsp.experiments.inputs.sheets.sheet import read_sheet
+from jsp.experiments.inputs.sheets.reading import read_sheet
+from jsp.experiments.model import Source
+from tests.support import workbook
 
 CLEAN = "name,lead_time,unit_cost\nseal é,1.5,1200.25\nvalve,20,3\n"
 EUROPEAN = "name;lead_time;unit_cost\nseal é;1,5;1.200,25\nvalve;20;3\n"
 EXPECTED = ["seal é", "valve"], [[1.5, 20], [1200.25, 3]]
 
 
-def read(content):
+def sheet_of(content, **options):
     Path("t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    sheet = read_sheet(Path("t.csv"), {"name", "lead_time", "unit_cost"}.__contains__)
+    expected = {"name", "lead_time", "unit_cost"}
+    return read_sheet(Source(Path("t.csv"), **options), expected.__contains__)
+
+
+def read(content):
+    sheet = sheet_of(content)
     numbers = sheet.numbers([sheet.require(["lead_time"]), sheet.require(["unit_cost"])])
     sheet.raise_problems()
     return sheet.texts(sheet.require(["name"])), numbers
-
-
-def workbook(*sheets):
-    book, stream = Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 ROWS = [["Name", "Lead time", "Unit cost"], ["seal é", 1.5, "1200,25"], [], ["valve", 20, 3]]
@@ -65,6 +61,22 @@ VARIANTS = {
     "remark": CLEAN + "# checked, twice\n",
     "header twice": CLEAN.replace("valve", "name,lead_time,unit_cost\nvalve"),
     "xlsx": workbook([["Read me"]], [["Parts"], [], *ROWS]),
+    "unit in the name": CLEAN.replace("lead_time", "Lead time in days"),
+    "row of units": CLEAN.replace("cost\n", "cost\n,[days],EUR\n"),
+    "two header rows": "Name,Time,Cost\n,Lead,Unit\n" + CLEAN.partition("\n")[2],
+    "translated header": CLEAN.replace("cost\n", "cost\nTeil,Lieferzeit,Preis\n"),
+    "preamble": "Plant:,North\nExported,2026-12-01\n\n" + CLEAN,
+    "note": CLEAN + "Source: the buyer's list\n",
+    "signature": CLEAN + "\nChecked\nPrinted:,2026-12-01\n",
+    "total": CLEAN + "Total,,1203.25\n",
+    "total in another language": CLEAN + "Yhteensä,,1203.25\n",
+    "total and mean": CLEAN + ",21.5,1203.25\nKeskiarvo,10.75,\n",
+    "subtotal": CLEAN.replace("valve", "Seals total,1.5,1200.25\nvalve"),
+    "merged title": workbook([["Parts"], *ROWS], merged=["A1:C1"]),
+    "merged header": workbook(
+        [["Name", "Lead time", "Cost"], [None, None, "Unit"], *ROWS[1:]], merged=["A1:A2", "B1:B2"]
+    ),
+    "remark beside": workbook([*ROWS[:-1], [*ROWS[-1], None, "ask"]]),
     "parquet": pd.read_csv(io.StringIO(CLEAN)).to_parquet(),
 }
 
@@ -128,3 +140,76 @@ def test_any_damage_ends_in_a_table_or_a_message(data, variant):
         names, (lead_times, costs) = read(bytes(content))
         assert len(names) == len(lead_times) == len(costs) > 0
         assert all(abs(number) < float("inf") for number in lead_times + costs)
+
+
+def test_rows_that_are_left_out_are_named():
+    description = sheet_of(CLEAN + "Sum,21.5,1203.25\n\nPrices as of the first of May").description
+    assert "Left out: row 4, as a total or a mean; row 6, as a note ('Prices as" in description
+
+
+@pytest.mark.parametrize("last", ["gasket,21.5,7", "Total Azolla 46,1,2", "belt,21.5,1203.25"])
+def test_a_last_row_is_no_total_without_good_evidence(last):
+    assert len(sheet_of(CLEAN + last).rows) == 3
+
+
+def test_a_last_row_that_may_be_a_total_is_a_doubt():
+    assert "row 5 of t.csv equals the sum" in sheet_of("lead_time\n1\n2\n4\n7").doubts[0]
+
+
+def test_a_merged_cell_holds_for_all_that_it_covers():
+    rows = [ROWS[0], ["a", 7, 1], ["b", None, 2], ["c", 9, 5]]
+    assert read(workbook(rows, merged=["B2:B3"]))[1][0] == [7, 7, 9]
+
+
+@pytest.mark.parametrize(
+    ("number", "mask", "shown"),
+    [(123, "000000", "000123"), (12345, "00-0000", "01-2345"), (2**52 + 1, "0", str(2**52 + 1))],
+)
+def test_an_identifier_keeps_the_digits_that_the_sheet_shows(number, mask, shown):
+    assert read(workbook([ROWS[0], [number, 1, 2]], formats={"A2": mask}))[0] == [shown]
+
+
+def with_stored_result(result):
+    """As a program writes a formula that it cannot calculate, or one that it has."""
+    before, after = (
+        zipfile.ZipFile(io.BytesIO(workbook([ROWS[0], ["x", "=C2*2", 1]]))),
+        io.BytesIO(),
+    )
+    with zipfile.ZipFile(after, "w") as archive:
+        for name in before.namelist():
+            archive.writestr(
+                name, re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % result, before.read(name))
+            )
+    return after.getvalue()
+
+
+def test_a_formula_whose_stored_zero_was_never_calculated_is_refused():
+    with pytest.raises(InputError, match=r"t.csv:2: Lead time: .*uncalculated formula"):
+        read(with_stored_result(0))
+
+
+def test_a_formula_gives_its_stored_result():
+    assert read(with_stored_result(2))[1][0] == [2]
+
+
+def test_hidden_rows_are_read_and_mentioned():
+    sheet = sheet_of(workbook(ROWS, hidden=[4]))
+    assert (len(sheet.rows), "1 hidden row, from row 4" in sheet.doubts[0]) == (2, True)
+
+
+YEARS = [ROWS[0], ["old", 1, 1]], [ROWS[0], ["new", 1, 1]]
+
+
+def test_of_two_sheets_that_fit_the_active_one_is_read_and_the_other_mentioned():
+    sheet = sheet_of(workbook(*YEARS, active=1))
+    assert (sheet.texts(0), "'Sheet1' was read, not 'Sheet'" in sheet.doubts[0]) == (["new"], True)
+
+
+def test_a_named_sheet_leaves_no_doubt():
+    sheet = sheet_of(workbook(*YEARS, active=1), sheet="sheet")
+    assert (sheet.texts(0), sheet.doubts) == (["old"], [])
+
+
+def test_an_unknown_sheet_is_refused():
+    with pytest.raises(InputError, match="no sheet 'Sheet2'; did you mean"):
+        sheet_of(workbook(*YEARS), sheet="Sheet2")

@@ -1,55 +1,69 @@
 """Files that a config names. Their data goes into the config, so that a run needs them no more."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import LEVELS
+from jsp.experiments.config.schema import LEVELS, LongForm
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.ground.studies import shipped_folder
-from jsp.experiments.model import Keys, Model, Reader
+from jsp.experiments.ground.units import SET_TIME_UNIT
+from jsp.experiments.ground.wording import listing
+from jsp.experiments.model import Keys, Model, Reader, Source, TableReader
+from jsp.experiments.model.validation import validate
 
 
-def attach(document: Document, keys: Keys, name: str, read: Reader) -> bool:
+def names_a_file(value: Any) -> bool:
+    """In the short form or the long one."""
+    return isinstance(value, str) or (
+        isinstance(value, dict) and isinstance(value.get("file"), str)
+    )
+
+
+def attach(document: Document, keys: Keys, stated: Any, read: Reader) -> bool:
     """Put a file's data in the place of its name. Say whether it could be read."""
-    is_typed = document.place(keys).startswith("--")
-    path = (Path() if is_typed else document.folder) / name
+    table, problems = validate(LongForm, {"file": stated} if isinstance(stated, str) else stated)
+    if table is None:
+        for inner, message in problems:
+            document.complain((*keys, *inner), message)
+        return False
+    path = document.path_of((*keys, "file"), table.file)
     try:
-        attachment = read(path)
+        if isinstance(read, TableReader):
+            options = table.sheet, table.columns, table.labels
+            attachment = read.read(Source(path, *options, document.units))
+        elif table.model_fields_set == {"file"}:
+            attachment = read(path)
+        else:
+            raise InputError("takes a file's name and nothing else; remove the other keys")
     except InputError as error:
         document.complain(keys, str(error).replace("\n", "\n  "))
         return False
     document.data = assign(document.data, keys, attachment.value)
     document.places |= {(*keys, *inner): place for inner, place in attachment.places.items()}
-    document.doubts += [(keys, doubt) for doubt in attachment.doubts]
-    source = {"file": name, "sha256": attachment.sha256, **attachment.details}
-    if source not in document.inputs:
-        document.inputs.append(source)
-        if not path.is_relative_to(shipped_folder()):
-            document.remarks += attachment.remarks
+    document.take_in(table.file, path, attachment, [keys])
     return True
 
 
 def attach_parameters(document: Document, model: Model[Any]) -> list[Keys]:
     """Read the model's own tables, and fit lifetimes. Return the places where that failed."""
-    readers = model.hooks.readers()
-    fitted: dict[str, Reader] = {}  # many parts may share one file of records
-    failed = []
+    readers, failed, fits = model.hooks.readers(), [], []
     for keys, parameter, value in list(_parameter_values(document.data)):
-        if parameter in readers and isinstance(value, str):
-            is_read = attach(document, keys, value, readers[parameter])
+        if parameter in readers and names_a_file(value):
+            if not attach(document, keys, value, readers[parameter]):
+                failed.append(keys)
         elif isinstance(value, dict) and "fit" in value:
-            from jsp.experiments.config.fitted import reader_for  # SciPy
+            fits.append((keys, value))
+    if fits:
+        from jsp.experiments.config.lifetimes import Fitter  # SciPy
 
-            if repr(value) not in fitted:
-                fitted[repr(value)] = reader_for(value)
-            is_read = attach(document, keys, str(value["fit"]), fitted[repr(value)])
-        else:
-            continue
-        if not is_read:
-            failed.append(keys)
+        fitter = Fitter(document)
+        failed += [keys for keys, value in fits if not fitter.fit(keys, value)]
+        fitter.finish()
+    units = {each["time_unit"]: each["file"] for each in document.inputs if "time_unit" in each}
+    if len(units) > 1:
+        found = listing(f"{file} is in {unit}" for unit, file in units.items())
+        document.complain((), f"{found}; {SET_TIME_UNIT}")
     return failed
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import SETTINGS
+from jsp.experiments.config.schema import ABOUT_A_CASE, SETTINGS
 from jsp.experiments.ground import limits
 from jsp.experiments.model import Keys
 
@@ -146,5 +146,5 @@ def _case_assignments(case: dict[str, Any], at: Keys, shared_policies: int) -> I
         elif key in SETTINGS:
             for name, setting in value.items():
                 yield Assignment((key, name), setting, (*at, key, name))
-        elif key not in ("name", "labels", "sweeps"):
+        elif key not in ABOUT_A_CASE:
             yield Assignment(_parameter(key), value, (*at, key))

@@ -9,8 +9,10 @@ from typing import Any
 
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, problem_list
+from jsp.experiments.ground.studies import shipped_folder
+from jsp.experiments.ground.units import HOURS, Units
 from jsp.experiments.ground.wording import natural_order
-from jsp.experiments.model import Keys, Problem
+from jsp.experiments.model import Attachment, Keys, Problem
 
 
 @dataclass
@@ -23,6 +25,26 @@ class Document:
     inputs: list[dict[str, Any]] = field(default_factory=list)  # the files that it names
     remarks: list[str] = field(default_factory=list)  # on how those were read
     doubts: list[tuple[Keys, str]] = field(default_factory=list)  # about the values at these keys
+
+    @property
+    def units(self) -> Units:
+        """As far as they are valid. The check of the config reports those that are not."""
+        time, currency = self.data.get("time_unit"), self.data.get("currency")
+        is_time = isinstance(time, str) and time in HOURS
+        return Units(time if is_time else None, currency if isinstance(currency, str) else None)
+
+    def path_of(self, keys: Keys, name: str) -> Path:
+        """A file that is named on the command line is relative to the working folder."""
+        return (Path() if self.place(keys).startswith("--") else self.folder) / name
+
+    def take_in(self, name: str, path: Path, attachment: Attachment, users: list[Keys]) -> None:
+        """Keep what is said of a file, whose data stands at the places of its `users`."""
+        self.doubts += [(keys, doubt) for keys in users for doubt in attachment.doubts]
+        source = {"file": name, "sha256": attachment.sha256, **attachment.details}
+        if source not in self.inputs:
+            self.inputs.append(source)
+            if not path.is_relative_to(shipped_folder()):
+                self.remarks += attachment.remarks
 
     def complain(self, keys: Keys, message: str) -> None:
         self.problems.append(Problem(keys, message))

@@ -1,34 +1,107 @@
-"""`lifetime: {fit: records.csv}` in a config."""
+"""`lifetime: {fit: records.csv}` in a config, for one part or for each of many."""
 
 import re
-from functools import cache
+from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.ground.errors import InputError
+from jsp.experiments.ground.errors import InputError, nearest
+from jsp.experiments.ground.units import Units
+from jsp.experiments.ground.wording import count, listing, name_key
 from jsp.experiments.inputs.fits import Analysis
-from jsp.experiments.inputs.records import FitOptions
-from jsp.experiments.model import Attachment, Reader
+from jsp.experiments.inputs.records.options import FitOptions
+from jsp.experiments.inputs.records.reading import read_records
+from jsp.experiments.model import Attachment
 from jsp.experiments.model.validation import validate
 
+MOST_NAMED = 8
+_SWITCHES = "all-failed", "day-first", "month-first"
 
-def reader_for(stated: dict[str, Any]) -> Reader:
-    @cache
-    def read(path: Path) -> Attachment:
+
+class FittedFile:
+    """A file of records, read once. `parts` are all that the cases are called."""
+
+    def __init__(
+        self, path: Path, stated: dict[str, Any], units: Units, parts: Sequence[str]
+    ) -> None:
         options, problems = validate(FitOptions, {k: v for k, v in stated.items() if k != "fit"})
         if options is None:
             raise InputError("; ".join(f"{keys[0]}: {message}" for keys, message in problems))
+        self._family, self._analyses = options.distribution, dict[str, Analysis]()
+        self._matched: set[str] = set()
         try:
-            analysis = Analysis.of(path, options)
+            self.reading = read_records(path, options, units.time, parts, may_choose_unit=False)
+            if self.reading.by is None:
+                self.analysis("")
         except InputError as error:
-            raise InputError(re.sub(r" --([a-z-]+)", _as_key, str(error))) from None
-        remarks = analysis.reading, f"Fitted {analysis.line}"
-        attachment = analysis.sheet.attachment(analysis.lifetime, {}, *remarks)
-        doubts = (*attachment.doubts, *analysis.doubts())
-        return attachment._replace(details={"fit": analysis.lifetime}, doubts=doubts)
+            raise InputError(_with_keys(str(error))) from None
+        self._states_unit = bool(self.reading.unit) and not units.time
 
-    return read
+    @cached_property
+    def _groups(self) -> dict[str, str]:
+        return {name_key(name): name for name in self.reading.groups}
+
+    def matches(self, name: str | None) -> bool:
+        return name_key(name or "") in self._groups
+
+    def analysis(self, name: str) -> Analysis | None:
+        """None for a part of which the records hold no failure."""
+        group = self._groups.get(name_key(name)) if self.reading.by else ""
+        if group is None:
+            return None
+        self._matched.add(group)
+        if group and not self.reading.groups[group].failures:
+            return None
+        if group not in self._analyses:
+            self._analyses[group] = Analysis.of(self.reading, self._family, group)
+        return self._analyses[group]
+
+    def lacking(self, name: str) -> str:
+        """Why a part has no fit."""
+        file = self.reading.sheet.path.name
+        if self.matches(name):
+            return f"{file} has no failure of this part"
+        match = nearest(name, list(self.reading.groups)[:1000], cutoff=0.8)
+        hint = f" (the nearest is '{match}')" if match else ""
+        return f"{file} has no '{name}' under '{self.reading.by}'{hint}"
+
+    def attachment(self) -> Attachment:
+        """What is said and stored of the file, once all parts have asked for their fits."""
+        reading, analyses = self.reading, self._analyses
+        details: dict[str, Any] = {"time_unit": reading.unit} if self._states_unit else {}
+        if reading.by is None:
+            details |= {"fit": analyses[""].lifetime, **_counts(analyses[""])}
+            fitted = f"Fitted {analyses[''].line}"
+        else:
+            fits = {name: {"fit": x.lifetime, **_counts(x)} for name, x in analyses.items()}
+            details |= {"by": reading.by, "fits": fits}
+            fitted = f"Fitted the lifetimes of {count(len(fits), 'part')}."
+            if spare := [name for name in reading.groups if name not in self._matched]:
+                more = [f"{len(spare) - MOST_NAMED:,} more"] if len(spare) > MOST_NAMED else []
+                fitted += f" The records of {listing([*spare[:MOST_NAMED], *more])} match no part."
+        found = reading.sheet.attachment(None, {}, reading.how, fitted)
+        return found._replace(details=details, doubts=tuple(map(_with_keys, found.doubts)))
 
 
-def _as_key(flag: re.Match[str]) -> str:
-    return f" the key `{flag[1].replace('-', '_')}`"
+def _counts(analysis: Analysis) -> dict[str, int]:
+    records = analysis.records
+    return {
+        "failures": round(records.failures),
+        "running": round(records.count.sum() - records.failures),
+    }
+
+
+def _with_keys(text: str) -> str:
+    """A message for `jsp fit`, with its flags as the keys that stand beside `fit`."""
+
+    def with_value(flag: re.Match[str]) -> str:
+        return f"`{flag[1].replace('-', '_')}: {flag[2]}`"
+
+    def bare(flag: re.Match[str]) -> str:
+        key = flag[1].replace("-", "_")
+        return f"`{key}: true`" if flag[1] in _SWITCHES else f"the key `{key}`"
+
+    return re.sub(
+        r"(?<![^ (])--([a-z][a-z-]+)", bare, re.sub(r"`--([a-z-]+) ([^`]+)`", with_value, text)
+    )

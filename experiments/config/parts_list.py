@@ -1,118 +1,168 @@
-"""A table of cases: a row per part, with columns for parameters and for the user's own labels."""
+"""A table of cases: a row per part, with its parameters, today's policy and its labels."""
 
 import math
-from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
+from jsp.experiments.config.parts_columns import (
+    CURRENT,
+    FAMILIES,
+    Sorted,
+    Target,
+    Targets,
+    sort_columns,
+)
+from jsp.experiments.config.quantities import is_range
 from jsp.experiments.config.yaml_file import parse_value
 from jsp.experiments.ground import limits
-from jsp.experiments.ground.errors import InputError, nearest
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
-from jsp.experiments.inputs.sheets.sheet import Sheet, normal, read_sheet
-from jsp.experiments.model import Attachment, Keys, Model, Stated
+from jsp.experiments.inputs.measures import Measure, Measures
+from jsp.experiments.inputs.sheets.cells import is_absent, normal, text_of
+from jsp.experiments.inputs.sheets.reading import read_sheet
+from jsp.experiments.inputs.sheets.sheet import Sheet
+from jsp.experiments.model import TIME, Attachment, Keys, Model, Source
 
-NAME = ("name", "case")
-TOTALS = ("total", "totals", "subtotal", "grand_total", "sum", "average")
-_PARTS = {name for stated in get_args(Stated) for name in stated.model_fields} | {"fit"}
-_FAMILIES = {stated.__name__.lower() for stated in get_args(Stated)}
+NEVER = {"never", "none", "inf", "run_to_failure", "rtf", "on_failure", "at_failure"}
+_STOCK_KEYS = "min", "max", "reorder_point", "order_quantity"
 
 
-def read_parts(path: Path, model: Model[Any], shared: dict[str, Any]) -> Attachment:
+def read_parts(source: Source, model: Model[Any], shared: dict[str, Any]) -> Attachment:
     """`shared` are the config's own parameters, which an empty cell leaves in force."""
-    keys, words = _parameter_keys(model)
-    sheet = read_sheet(path, {*keys, *NAME}.__contains__)
+    targets, mapped = Targets(model), set(map(normal, source.columns.values()))
+    sheet = read_sheet(source, lambda name: name in targets or name in mapped)
     if len(sheet.rows) > limits.INSTANCES:
-        raise InputError(f"{path} has more than the limit of {limits.INSTANCES:,} rows; split it")
-    columns, labels = _sort_columns(sheet, keys)
-    values = _values(sheet, columns, words)
-    name = sheet.find(NAME[:1]) if NAME[0] in sheet.names else sheet.find(NAME)
-    texts = {sheet.headings[column]: sheet.texts(column) for column in labels if column != name}
-    names = [""] * len(sheet.rows) if name is None else sheet.texts(name)
+        limit = f"{limits.INSTANCES:,} rows"
+        raise InputError(f"{source.path} has more than the limit of {limit}; split it")
+    columns = sort_columns(sheet, targets)
+    # A part that is fitted on its records may need no more than its name.
+    is_fitted = "fit" in _mapping(shared.get("lifetime"))
+    if not columns.used and not (is_fitted and columns.name is not None):
+        known = ", ".join(name for name, each in targets.parameters.items() if "." not in each.key)
+        raise sheet.error(
+            f"no column is a parameter; name them as {known}, and a distribution's parts as in "
+            f"lifetime_shape; or map them, as in {_example_map(sheet, targets)}"
+        )
+    texts = {sheet.headings[column]: sheet.texts(column) for column in columns.labels}
+    names = [""] * len(sheet.rows) if columns.name is None else sheet.texts(columns.name)
+    measures = Measures(sheet)
+    values = _values(measures, columns.used)
 
     cases = []
-    for index, case_name in enumerate(names):
-        given = {key: own[index] for key, own in values.items() if own[index] is not None}
-        row = sheet.rows[index]
-        if not sheet.problems and (not given or normal(row.cells[0]) in TOTALS):
+    for index, (row, name) in enumerate(zip(sheet.rows, names, strict=True)):
+        given = _given({columns.used[x]: own[index] for x, own in values.items()})
+        if not (sheet.problems or given or (is_fitted and name)):
             sheet.problems.append(
-                f"{sheet.place(row)}: this looks like a total or a remark, not a part; remove the "
-                "row, or give it a name and a parameter"
+                f"{sheet.place(row)}: this looks like a heading or a remark, not a part; remove "
+                "the row, or give it a name and a parameter"
             )
-        case: dict[str, Any] = {"name": case_name} if case_name else {}
+        case: dict[str, Any] = {"name": name} if name else {}
         case["labels"] = {heading: own[index] or None for heading, own in texts.items()}
+        if policy := _take_policy(given):
+            case["policies"] = [policy]
         cases.append(case | _with_whole_distributions(given, shared))
-    empty = sum(own.count(None) for own in values.values())
-    remark = f"Parameters: {listing(columns)}."
-    if texts:
-        remark += f" Labels: {listing(texts)}."
-    if empty:
-        remark += f" The config's own values hold in {count(empty, 'empty cell')}."
     places: dict[Keys, str] = {(index,): sheet.place(row) for index, row in enumerate(sheet.rows)}
-    return sheet.attachment(cases, places, remark)
+    empty = sum(own.count(None) for x, own in values.items() if CURRENT not in columns.used[x].key)
+    remark = _remark(sheet, columns, shared, empty)
+    return sheet.attachment(cases, places, remark, measures.remark)._replace(
+        details=measures.details
+    )
 
 
-def _parameter_keys(model: Model[Any]) -> tuple[dict[str, str], set[str]]:
-    """The config key for each heading that names a parameter, and the keys that hold words."""
-    parameters: Any = model.instance.model_fields["parameters"].annotation
-    keys, words = {}, set(model.hooks.readers())
-    for name, field in parameters.model_fields.items():
-        keys[name] = name
-        if get_origin(field.annotation) is Literal:
-            words.add(name)
-        if field.discriminator:
-            keys |= {f"{name}_{part}": f"{name}.{part}" for part in _PARTS}
-            words |= {f"{name}.distribution", f"{name}.fit"}
-    if "lifetime" in keys:
-        keys |= {part: f"lifetime.{part}" for part in ("distribution", "shape", "scale")}
-    return keys, words
+def share_current_policy(config: dict[str, Any], model: Model[Any]) -> None:
+    """What a row leaves open of today's policy is the config's, or else no early replacement."""
+    cases, listed = config["cases"], config.get("policies") or []
+    if not isinstance(listed, list) or not any("policies" in case for case in cases):
+        return
+    shared: dict[str, Any] = next(
+        (each for each in listed if _mapping(each).get("name") == CURRENT), {}
+    )
+    config["policies"] = [each for each in listed if each is not shared]
+    never = {"threshold": "never"} if f"{CURRENT}_threshold" in Targets(model) else {}
+    for case in cases:
+        own = case.get("policies", [{}])[0]
+        if own or shared:
+            is_stated = own.keys() & {"min", "max"}
+            rest = {k: v for k, v in shared.items() if not (is_stated and k in _STOCK_KEYS)}
+            case["policies"] = [never | rest | own]
 
 
-def _sort_columns(sheet: Sheet, keys: dict[str, str]) -> tuple[dict[str, int], list[int]]:
-    """The column of each parameter, and those that are labels."""
-    columns, labels = {}, []
-    for column, name in enumerate(sheet.names):
-        if name in keys:
-            columns[keys[name]] = sheet.require([n for n in keys if keys[n] == keys[name]])
-        elif not sheet.headings[column]:
-            continue
-        elif (match := nearest(name, keys, cutoff=0.85)) and match not in sheet.names:
-            # Taken for a label, a misspelt parameter would silently keep the config's value.
-            remedy = f"did you mean '{match}'? If it is a label, give it a less similar name"
-            sheet.complain(sheet.header, column, f"is no parameter; {remedy}")
-        elif sheet.headings.count(sheet.headings[column]) > 1:
-            sheet.complain(sheet.header, column, "is repeated; rename one")
-        else:
-            labels.append(column)
-    sheet.raise_problems()
-    if not columns:
-        known = ", ".join(key for key in keys.values() if "." not in key)
-        raise InputError(
-            f"{sheet.place(sheet.header)}: no column is a parameter; name them as {known}, and a "
-            "distribution's parts as in lifetime_shape"
-        )
-    return columns, labels
+def _example_map(sheet: Sheet, targets: Targets) -> str:
+    columns = (x for x in range(len(sheet.names)) if sheet.profile(x).kind == "number")
+    key = "lead_time" if "lead_time" in targets else next(iter(targets.parameters))
+    return sheet.source.option(
+        "columns", {"name": sheet.title(0), key: sheet.title(next(columns, 0))}
+    )
 
 
-def _values(sheet: Sheet, columns: dict[str, int], words: set[str]) -> dict[str, list[Any]]:
-    """By key and row, with None for an empty cell."""
-    values: dict[str, list[Any]] = {key: [None] * len(sheet.rows) for key in columns}
-    for key, column in columns.items():
-        for index, (row, text) in enumerate(zip(sheet.rows, sheet.texts(column), strict=True)):
-            if text.startswith(("[", "{")):
-                values[key][index] = parse_value(text, sheet.place(row))
-            elif text.lower() in _FAMILIES:
-                family = text.lower()
-                values[key][index] = family if key in words else {"distribution": family}
-            elif text and key in words:
-                values[key][index] = text
-            else:
-                continue
-            row.cells[column] = ""  # so that it is not also read as a number
-    numbers = sheet.numbers(list(columns.values()), optional=columns.values())
+def _values(measures: Measures, used: dict[int, Target]) -> dict[int, list[Any]]:
+    """By column and row, with None for an empty cell."""
+    sheet = measures.sheet
+    values = {column: _take_words(sheet, column, target) for column, target in used.items()}
+    wanted = [Measure(x, each.key, each.dimension) for x, each in used.items()]
+    numbers = measures.read(wanted, optional=used)
     return {
-        key: [value if math.isnan(x) else x for value, x in zip(values[key], own, strict=True)]
-        for key, own in zip(columns, numbers, strict=True)
+        column: [
+            word if isinstance(number, float) and math.isnan(number) else number
+            for word, number in zip(values[column], own, strict=True)
+        ]
+        for column, own in zip(used, numbers, strict=True)
     }
+
+
+def _take_words(sheet: Sheet, column: int, target: Target) -> list[Any]:
+    """What the column holds besides numbers. Those cells are emptied."""
+    cells, words = sheet.cells(column), []
+    for index, text in enumerate(map(text_of, cells)):
+        word: Any = None
+        if text.startswith(("[", "{")):
+            word = parse_value(text, sheet.place(sheet.rows[index]))
+        elif text.lower() in FAMILIES:
+            word = text.lower() if target.holds_words else {"distribution": text.lower()}
+        elif target.holds_words and not is_absent(text):
+            word = text
+        elif target.key.startswith(CURRENT) and target.dimension and normal(text) in NEVER:
+            word = "never"
+        elif target.takes_a_range and target.dimension == TIME and is_range(text):
+            has_unit = text[-1].isalpha() or not sheet.source.units.time
+            word = text if has_unit else f"{text} {sheet.heading_unit(column).period}"
+        words.append(word)
+        if word is not None:
+            cells[index] = ""
+    return words
+
+
+def _given(row: dict[Target, Any]) -> dict[str, Any]:
+    """By key. A heading such as `Weibull shape` also names the distribution."""
+    filled = {target: value for target, value in row.items() if value is not None}
+    family = next((target.family for target in filled if target.family), None)
+    named = {"lifetime.distribution": family} if family else {}
+    return named | {target.key: value for target, value in filled.items()}
+
+
+def _take_policy(given: dict[str, Any]) -> dict[str, Any]:
+    keys = [key for key in given if key.startswith(f"{CURRENT}.")]
+    policy = {key.partition(".")[2]: given.pop(key) for key in keys}
+    return {"name": CURRENT} | policy if policy else {}
+
+
+def _remark(sheet: Sheet, columns: Sorted, shared: dict[str, Any], empty: int) -> str:
+    def source_of(column: int, key: str) -> str:
+        is_plain = sheet.stems[column] in (normal(key), key.partition(".")[2])
+        name = key.replace(f"{CURRENT}.", f"{CURRENT} ")
+        return name if is_plain else f"{name} ('{sheet.title(column)}')"
+
+    keys = {target.key for target in columns.used.values()}
+    rest = [key for key in shared if not any(each.partition(".")[0] == key for each in keys)]
+    lists = {
+        "From the file": [source_of(column, each.key) for column, each in columns.used.items()],
+        "From the config": rest,
+        "Labels": list(map(sheet.title, columns.labels)),
+        "Left out, for want of a heading": list(map(sheet.title, columns.unnamed)),
+    }
+    sentences = [f"{opening}: {listing(names)}." for opening, names in lists.items() if names]
+    if empty:
+        sentences.append(f"The config's own values hold in {count(empty, 'empty cell')}.")
+    return " ".join(sentences)
 
 
 def _with_whole_distributions(given: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:

@@ -11,9 +11,11 @@ from jsp.engine.effort import STEADY_REPLICATIONS
 from jsp.experiments.config.attachments import attach_parameters
 from jsp.experiments.config.design import DesignPoint, expand
 from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import LEVELS, Config
+from jsp.experiments.config.quantities import Converter
+from jsp.experiments.config.schema import LEVELS, UNSOLVABLE, Config
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import MOST_PROBLEMS, InputError
+from jsp.experiments.ground.units import Units
 from jsp.experiments.model import Instance, Keys, Model, Outline, Problem, Section
 from jsp.experiments.model.distributions import cut_warnings
 from jsp.experiments.model.validation import validate
@@ -36,6 +38,7 @@ class Plan:
     inputs: list[dict[str, Any]]  # the files whose data is now in `config`
     remarks: list[str]  # on how those were read
     doubts: dict[int, list[str]]  # by instance, about its files and its values
+    unsolvable: dict[int, str]  # the numbers that have labels but no instance, with the reason
 
     @property
     def name(self) -> str:
@@ -56,15 +59,17 @@ def make_plan(document: Document) -> Plan:
     _check_shared_keys(document)
     model = _model(document)
     unread = attach_parameters(document, model)
-    instances, labels, doubts, refused = [], [], [], 0
+    numbered, doubts, unsolvable, labels, refused = {}, {}, {}, [], 0
     by_case = _doubts_by_case(document)
-    for point in expand(document):
-        instance, problems = validate(model.instance, point.data)
+    for number, point in enumerate(expand(document), 1):
+        labels.append(point.labels)
+        if point.case and (reason := document.data["cases"][point.case[1]].get(UNSOLVABLE)):
+            unsolvable[number] = reason
+            continue
+        instance, problems = _checked(model, point, document.units)
         if instance:
-            problems = list(_naming_problems(instance)) or list(instance.problems())
-            instances.append(instance)
-            labels.append(point.labels)
-            doubts.append([*_file_doubts(point, by_case), *cut_warnings(instance.parameters)])
+            numbered[number] = instance
+            doubts[number] = [*_file_doubts(point, by_case), *cut_warnings(instance.parameters)]
         for keys, message in problems:
             problem = _in_config(document, point, Problem(keys, message))
             if not any(problem.keys[: len(place)] == place for place in unread):
@@ -73,7 +78,10 @@ def make_plan(document: Document) -> Plan:
             refused += 1
         if refused == MOST_BAD_INSTANCES:
             break
+    instances = list(numbered.values())
     _check_size(document, instances)
+    if unsolvable and not instances and not document.problems:
+        document.complain(("cases",), f"none can be solved: {next(iter(unsolvable.values()))}")
     document.raise_problems()
     # What is left stands where no instance looks, or where text is expected.
     for keys, value in _not_numbers(document.data):
@@ -88,7 +96,7 @@ def make_plan(document: Document) -> Plan:
         for key, values in _transpose(labels).items()
     }
     outline = Outline(
-        instances=len(instances),
+        instances=len(labels),
         approaches=list(dict.fromkeys(name for each in instances for name in each.approaches)),
         given_policies=list(dict.fromkeys(p.name for each in instances for p in each.policies)),
         labels=list(named),
@@ -97,8 +105,10 @@ def make_plan(document: Document) -> Plan:
         replications=max(map(_replications, instances)),
     )
     config = _resolved(document.data, model)
-    numbered = dict(enumerate(instances, 1))
-    doubted = {number: [*doubts[number - 1], *each.warnings()] for number, each in numbered.items()}
+    doubted = {number: [*doubts[number], *each.warnings()] for number, each in numbered.items()}
+    for number in unsolvable:
+        for values in parameters.values():
+            values.insert(number - 1, None)
     return Plan(
         model,
         config,
@@ -108,7 +118,22 @@ def make_plan(document: Document) -> Plan:
         document.inputs,
         document.remarks,
         {number: found for number, found in doubted.items() if found},
+        unsolvable,
     )
+
+
+def _checked(
+    model: Model[Any], point: DesignPoint, units: Units
+) -> tuple[Instance | None, list[Problem]]:
+    converter = Converter(units)
+    instance, problems = validate(model.instance, converter.section(point.data, (model.instance,)))
+    if converter.problems:
+        unconverted = [keys for keys, _ in converter.problems]
+        others = [each for each in problems if each.keys not in unconverted]
+        return None, [*converter.problems, *others]
+    if instance:
+        problems = list(_naming_problems(instance)) or list(instance.problems())
+    return instance, problems
 
 
 def _doubts_by_case(document: Document) -> dict[Keys, list[tuple[Keys, str]]]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
+from jsp.experiments.ground.units import TimeUnit
 from jsp.experiments.model import OR_A_FILE, Label, Section
 from jsp.experiments.registry import usable_models
 
@@ -13,6 +14,8 @@ from jsp.experiments.registry import usable_models
 SETTINGS = ("approaches", "policies", "simulation", "search")
 # The sections that list levels of parameters.
 LEVELS = ("factors", "sweeps")
+UNSOLVABLE = "unsolvable"
+ABOUT_A_CASE = ("name", "labels", "sweeps", UNSOLVABLE)
 UNSAFE_IN_NAME = re.compile(r"[/\\:\x00-\x1f\x7f]|^[. -]|[. ]$")
 
 Levels = dict[str, Annotated[list[Any], Field(min_length=1)]]
@@ -27,6 +30,17 @@ def _names_one_folder(name: str) -> str:
     return name
 
 
+class LongForm(Section):
+    """A table in a file."""
+
+    file: str
+    sheet: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    """For a key, the heading of its column."""
+    labels: tuple[str, ...] = ()
+    """Headings of columns that give no key, whatever they look like."""
+
+
 class Case(Section):
     """Parameters that differ from the rest of the config, and optionally settings of its own."""
 
@@ -38,6 +52,8 @@ class Case(Section):
     """Further columns that are carried into the results."""
     sweeps: Levels = Field(default_factory=dict)
     """Make this case one case for each level."""
+    unsolvable: str | None = None
+    """Why this case cannot be solved. It is then listed as failed, and stops no other."""
     approaches: Any = None
     policies: list[Any] = Field(default_factory=list)
     simulation: dict[str, Any] = Field(default_factory=dict)
@@ -51,6 +67,10 @@ class Config(Section):
     """The run's folder under results/. By default the file's stem."""
     description: str = ""
     model: str
+    time_unit: TimeUnit | None = None
+    """Of every time and rate. With it, a value may have a unit of its own, as in `6 weeks`."""
+    currency: Label | None = None
+    """A label, such as EUR. Money is never converted."""
     parameters: dict[str, Any] = Field(default_factory=dict)
     """The same in every instance, unless a factor or a case says otherwise."""
     factors: Levels = Field(default_factory=dict)
@@ -93,9 +113,7 @@ def json_schema() -> dict[str, Any]:
             "parameters": _closed(parameters),
             "factors": _closed(levels),
             "sweeps": _closed(levels),
-            "cases": {
-                "items": _closed(parameters | settings | {"name": {}, "labels": {}, "sweeps": {}})
-            },
+            "cases": {"items": _closed(parameters | settings | {key: {} for key in ABOUT_A_CASE})},
         }
         condition = {"properties": {"model": {"const": model.name}}, "required": ["model"]}
         branches.append({"if": condition, "then": {"properties": properties | settings}})

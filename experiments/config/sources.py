@@ -7,16 +7,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from jsp.experiments.config.attachments import attach
+from jsp.experiments.config.attachments import attach, names_a_file
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document, plain
-from jsp.experiments.config.parts_list import read_parts
 from jsp.experiments.config.plan import Plan, make_plan
-from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME
+from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME, LongForm
 from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.ground import limits
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.studies import study_files
+from jsp.experiments.inputs.records.options import FitOptions
+from jsp.experiments.model import TableReader
 from jsp.experiments.registry import find_model, model_names
 
 log = logging.getLogger(__name__)
@@ -40,8 +41,9 @@ def read_plan(
         document.data["name"] = UNSAFE_IN_NAME.sub("_", default_name)[:100] or "run"
 
     changes = {key: plain(value) for key, value in (overrides or {}).items()}
-    if "cases" in changes:  # first, since the other changes reach into the cases
-        _override(document, "cases", changes.pop("cases"), "--set")
+    # These come first: they say how the cases are read, and the others reach into the cases.
+    for key in [key for key in sorted(changes) if _shapes_the_cases(key)]:
+        _override(document, key, changes.pop(key), "--set")
     _attach_cases(document)
     for key, value in changes.items():
         _override(document, key, value, "--set")
@@ -50,13 +52,21 @@ def read_plan(
     return make_plan(document)
 
 
+def _shapes_the_cases(key: str) -> bool:
+    return key.partition(".")[0] in ("cases", "time_unit", "currency")
+
+
 def _attach_cases(document: Document) -> None:
-    name, model, shared = (document.data.get(key) for key in ("cases", "model", "parameters"))
-    if isinstance(name, str) and isinstance(model, str) and model in model_names():
-        shared = shared if isinstance(shared, dict) else {}
-        read = partial(read_parts, model=find_model(model), shared=shared)
-        if not attach(document, ("cases",), name, read):
-            document.raise_problems()
+    stated, model, shared = (document.data.get(key) for key in ("cases", "model", "parameters"))
+    if not (names_a_file(stated) and isinstance(model, str) and model in model_names()):
+        return
+    from jsp.experiments.config.parts_list import read_parts, share_current_policy
+
+    shared = shared if isinstance(shared, dict) else {}
+    read = TableReader(partial(read_parts, model=find_model(model), shared=shared))
+    if not attach(document, ("cases",), stated, read):
+        document.raise_problems()
+    share_current_policy(document.data, find_model(model))
 
 
 def _locate(config: str | PathLike[str]) -> Path:
@@ -77,6 +87,15 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
     section, _, rest = key.partition(".")
     keys = tuple(key.split(".", limits.CONFIG_DEPTH))
     config = document.data
+    if _refines_a_file(config, keys):
+        table = keys[: 1 if section == "cases" else 2]
+        stated = config[section] if section == "cases" else config[section][keys[1]]
+        config = assign(config, table, stated if isinstance(stated, dict) else {"file": stated})
+        inner = keys[len(table) :]
+        keys = (*table, *inner[:1], *([".".join(inner[1:])] if inner[1:] else []))
+        document.data = assign(config, keys, value)
+        document.relocate(keys, flag)
+        return
     if section in LEVELS and rest:
         keys = (section, rest)
     elif section == "parameters" and rest:
@@ -110,6 +129,19 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
             case.pop(key, None)
     document.data = assign(config, keys, value)
     document.relocate(keys, flag)
+
+
+def _refines_a_file(config: dict[str, Any], keys: tuple[str, ...]) -> bool:
+    """Whether the keys lead into the long form of a table, or to a key beside `fit`."""
+    if keys[0] == "cases":
+        return len(keys) > 1 and names_a_file(config.get("cases"))
+    parameters = config.get("parameters")
+    if keys[0] != "parameters" or len(keys) < 3 or not isinstance(parameters, dict):
+        return False
+    stated = parameters.get(keys[1])
+    if isinstance(stated, dict) and "fit" in stated:
+        return keys[2] == "fit" or keys[2] in FitOptions.model_fields
+    return names_a_file(stated) and keys[2] in LongForm.model_fields
 
 
 def _drop(mapping: Any, key: str) -> bool:

@@ -27,7 +27,7 @@ _CONTAINERS = {_CORE + "map", _CORE + "seq"}
 # With thousands separators, or with a decimal comma.
 _ONE_NUMBER = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?|-?\d+,\d+")
 # A part called 007 or 1.10 keeps its name.
-_TEXT_KEYS = ("name", "description")
+_TEXT_KEYS = ("name", "description", "sheet")
 
 
 def read_yaml(path: Path) -> Document:

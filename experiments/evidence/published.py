@@ -12,8 +12,8 @@ from jsp.experiments.config.yaml_file import read_yaml
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.studies import shipped_folder, study_files
 from jsp.experiments.ground.wording import listing, natural_order
-from jsp.experiments.inputs.sheets.sheet import read_sheet
-from jsp.experiments.model import Run, Table
+from jsp.experiments.inputs.sheets.reading import read_sheet
+from jsp.experiments.model import Run, Source, Table
 from jsp.experiments.model.table import PUBLISHED
 from jsp.experiments.store.stored_run import matching
 
@@ -56,7 +56,7 @@ def figures() -> list[Figure]:
     found = []
     for path in sorted((shipped_folder() / "published").glob("*.csv")):
         about = read_yaml(path.with_suffix(".yaml")).data
-        sheet = read_sheet(path, {"source", "published", "tolerance"}.__contains__)
+        sheet = read_sheet(Source(path), {"source", "published", "tolerance"}.__contains__)
         rows = zip(*map(sheet.texts, range(len(sheet.names))), strict=True)
         found += [_figure(dict(zip(sheet.names, row, strict=True)), about) for row in rows]
     return sorted(found, key=lambda figure: (figure.paper, natural_order(figure.source)))

@@ -1,22 +1,21 @@
-"""The fitted distributions of one file, ranked, with reasons to doubt them."""
+"""The distributions that are fitted to some records, ranked, with reasons to doubt them."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from jsp.engine import survival
 from jsp.engine.survival import Fit, Records
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
-from jsp.experiments.inputs.records import FitOptions, read_records
-from jsp.experiments.inputs.sheets.sheet import Sheet
+from jsp.experiments.inputs.records.reading import Reading
 from jsp.experiments.model import Lifetime, Section
 from jsp.experiments.model.validation import validate
 
 FEW_FAILURES = 10
+FEWEST_FOR_A_SHAPE = 3  # failures, of one part among many
 SIGNIFICANT = 0.05
 
 
@@ -24,37 +23,51 @@ class _Usable(Section):
     lifetime: Lifetime
 
 
-def _stated(fit: Fit) -> dict[str, Any]:
+def stated(fit: Fit) -> dict[str, Any]:
+    """As a config states it."""
     return {"distribution": fit.family} | {key: x.value for key, x in fit.parameters.items()}
+
+
+def _is_usable(fit: Fit) -> bool:
+    return validate(_Usable, {"lifetime": stated(fit)})[0] is not None
 
 
 @dataclass(frozen=True)
 class Analysis:
-    records: Records
-    sheet: Sheet
-    reading: str
+    reading: Reading
+    group: str
     fits: dict[str, Fit]  # best first
     chosen: Fit
+    lacks_a_shape: bool  # so that the exponential stands in
 
     @classmethod
-    def of(cls, path: Path, options: FitOptions) -> Analysis:
-        records, sheet, reading = read_records(path, options)
-        found = [survival.fit(records, name) for name in survival.FAMILIES if records.failures]
-        usable = [fit for fit in found if fit and validate(_Usable, {"lifetime": _stated(fit)})[0]]
-        fits = {fit.family: fit for fit in sorted(usable, key=lambda fit: fit.aic)}
-        best = next(iter(fits), None)
-        wanted = options.distribution or best
+    def of(cls, reading: Reading, family: str | None = None, group: str = "") -> Analysis:
+        """One of several groups makes do with the exponential, so that it stops no other."""
+        records = reading.groups[group]
+        has_few = bool(group) and records.failures < FEWEST_FOR_A_SHAPE
+        found = [
+            survival.fit(records, x) for x in (["exponential"] if has_few else survival.FAMILIES)
+        ]
+        fits = {fit.family: fit for fit in sorted(filter(None, found), key=lambda fit: fit.aic)}
+        usable = [name for name, fit in fits.items() if _is_usable(fit)]
+        wanted = family or next(iter(usable), None)
+        lacks_a_shape = bool(group) and (wanted not in usable or list(fits) == ["exponential"])
+        wanted = "exponential" if lacks_a_shape else wanted
         if wanted is None or wanted not in fits:
             raise InputError(
-                f"{path} has too few failures, or too few distinct ages of failure, to fit "
-                f"{f'a {wanted}' if wanted else 'any'} distribution; add records. {reading}"
+                f"{reading.sheet.path} has too few failures, or too few distinct ages of failure, "
+                f"to fit {f'a {wanted}' if wanted else 'any'} distribution; add records. "
+                f"{reading.how}"
             )
-        return cls(records, sheet, reading, fits, fits[wanted])
+        return cls(reading, group, fits, fits[wanted], lacks_a_shape and family != "exponential")
+
+    @property
+    def records(self) -> Records:
+        return self.reading.groups[self.group]
 
     @property
     def lifetime(self) -> dict[str, Any]:
-        """As a config states it."""
-        return _stated(self.chosen)
+        return stated(self.chosen)
 
     @property
     def line(self) -> str:
@@ -62,11 +75,13 @@ class Analysis:
         return f"lifetime: {{distribution: {self.chosen.family}, {', '.join(values)}}}"
 
     def cautions(self) -> list[str]:
-        fits, cautions = self.fits, []
+        fits, failures, cautions = self.fits, count(self.records.failures, "failure"), []
+        if self.lacks_a_shape:
+            return [f"With only {failures} no shape can be fitted, so the exponential stands in."]
         if self.records.failures < FEW_FAILURES:
             cautions.append(
-                f"With only {count(self.records.failures, 'failure')} there are too few to rely "
-                "on: the intervals are rough, and the ranking means little."
+                f"With only {failures} there are too few to rely on: the intervals are rough, and "
+                "the ranking means little."
             )
         if missing := [name for name in survival.FAMILIES if name not in fits]:
             cautions.append(f"These records determine no {listing(missing)} distribution.")
@@ -76,15 +91,22 @@ class Analysis:
                 f"above 1 (p = {p_value:.2f}). These records do not justify preventive "
                 "replacement."
             )
+        if beyond := [name for name, fit in fits.items() if not _is_usable(fit)]:
+            cautions.append(f"No config can hold the {listing(beyond)} fit, which is too extreme.")
         return cautions
 
     def doubts(self) -> list[str]:
         """What a policy that rests on the chosen fit inherits."""
-        name, doubts = self.sheet.path.name, []
+        name, failures = self.reading.sheet.path.name, count(self.records.failures, "failure")
+        if self.lacks_a_shape:
+            return [
+                f"{name} has only {failures} of this part, too few for a shape, so its lifetime is "
+                "taken to be exponential."
+            ]
+        doubts = []
         if self.records.failures < FEW_FAILURES:
             doubts.append(
-                f"the lifetime is fitted to only {count(self.records.failures, 'failure')} in "
-                f"{name}, too few to rely on."
+                f"the lifetime is fitted to only {failures} in {name}, too few to rely on."
             )
         if self.chosen.distribution.wears_out and self._wear_out_p_value() > SIGNIFICANT:
             doubts.append(
@@ -98,3 +120,11 @@ class Analysis:
         if not {"weibull", "exponential"} <= self.fits.keys():
             return math.nan
         return survival.wear_out_p_value(self.fits["weibull"], self.fits["exponential"])
+
+
+def analyses(reading: Reading, family: str | None = None) -> list[Analysis]:
+    """One for each group that has a failure."""
+    groups = [name for name, records in reading.groups.items() if records.failures or not name]
+    if not groups:
+        raise InputError(f"{reading.sheet.path} has no failures; add records. {reading.how}")
+    return [Analysis.of(reading, family, group) for group in groups]

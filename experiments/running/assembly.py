@@ -86,7 +86,7 @@ def _with_losses(plan: Plan, table: pa.Table, policies: pa.Table) -> pa.Table:
         replication = table["replication"].to_numpy()
         slot = instance * (replication.max() + 1) + replication
     names = reference.unique().tolist()
-    wanted = np.full(len(plan.instances) + 1, -2)
+    wanted = np.full(plan.outline.instances + 1, -2)
     wanted[reference.index] = [names.index(name) for name in reference]
     codes = pc.index_in(table["approach"], pa.array(names, pa.string())).fill_null(-1).to_numpy()
     is_reference = codes == wanted[instance]

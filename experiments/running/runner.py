@@ -98,7 +98,7 @@ def _compute(
     if kept:
         log.info("Resuming %s: %d of %s done.", folder.path, kept, count(len(tasks), "task"))
 
-    failures: list[Failure] = []
+    failures = [Failure(number, reason) for number, reason in plan.unsolvable.items()]
     done, activity = kept, ""
 
     def report(current: str) -> None:

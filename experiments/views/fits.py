@@ -7,54 +7,132 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from jsp.experiments.ground.wording import listing
+from jsp.engine.survival import Fit, Records
+from jsp.experiments.ground.wording import listing, one_line
 from jsp.experiments.inputs.fits import Analysis
 from jsp.experiments.model import Table
 from jsp.experiments.views.plots import canvas
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 CLOSE_AIC = 2
+MOST_PANELS = 11  # of groups
 
 
-def fit_table(analysis: Analysis) -> Table:
+def fit_table(analyses: list[Analysis]) -> Table:
+    reading = analyses[0].reading
     rows = [
-        {"distribution": name, "parameter": key, "estimate": value, "low": low, "high": high}
+        {"group": analysis.group, "distribution": name, "parameter": key}
+        | {"estimate": value, "low": low, "high": high}
         | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+        for analysis in analyses
         for name, fit in analysis.fits.items()
         for key, (value, low, high) in fit.parameters.items()
     ]
-    best, *others = analysis.fits.values()
+    frame, keys = pd.DataFrame(rows), ["group", "distribution", "parameter"]
     notes = ["low and high bound a 95 % interval. A lower AIC is better."]
-    if close := [fit.family for fit in others if fit.aic < best.aic + CLOSE_AIC]:
-        notes.append(f"The records hardly tell {best.family} from {listing(close)}.")
+    if reading.unit:
+        notes.append(f"Times are in {reading.unit}.")
+    if reading.by is None:
+        frame, keys = frame.drop(columns="group"), keys[1:]
+        best, *others = analyses[0].fits.values()
+        if close := [fit.family for fit in others if fit.aic < best.aic + CLOSE_AIC]:
+            notes.append(f"The records hardly tell {best.family} from {listing(close)}.")
     return Table(
-        f"Lifetime distributions for {analysis.sheet.path.name}, best first",
-        pd.DataFrame(rows),
-        ["distribution", "parameter"],
+        f"Lifetime distributions for {reading.sheet.path.name}, best first",
+        frame,
+        keys,
         notes,
         decimals={"log_likelihood": 3, "aic": 1},
         digits={"estimate": 7, "low": 4, "high": 4},
     )
 
 
-def fit_figure(analysis: Analysis) -> Figure:
-    """Each fit beside the Kaplan-Meier curve, both given survival to the earliest entry."""
-    start, end = analysis.records.entry.min(), analysis.records.age.max()
-    failures, surviving, margin = analysis.records.kaplan_meier()
-    steps = np.array([start, *failures, end]), np.array([1, *surviving, surviving[-1]])
-    band = np.clip(steps[1] + np.outer([-1, 1], [0, *margin, margin[-1]]), 0, 1)
-    ages = np.linspace(start, end, 300)
-    title = f"Fits to {analysis.sheet.path.name}, against the Kaplan-Meier curve"
-    figure, grid = canvas.panels(title, len(analysis.fits), sharex=True, sharey=True)
-    for axes, (name, fit) in zip(grid, analysis.fits.items(), strict=True):
-        logs = fit.distribution.log_survival(ages)
-        axes.fill_between(
-            steps[0], band[0], band[1], step="post", color="0.85", label="95 % interval"
-        )
-        axes.step(*steps, where="post", color="k", linewidth=1, label="Kaplan-Meier")
-        axes.plot(ages, np.exp(logs - logs[0]), **canvas.series(1, marker="", label="fit"))
-        axes.set(title=f"{name}, AIC {fit.aic:.1f}", xlabel="age", ylabel="share surviving")
+def fit_cautions(analyses: list[Analysis]) -> list[str]:
+    reading = analyses[0].reading
+    cautions = [
+        f"{analysis.group}: {' '.join(own)}" if analysis.group else text
+        for analysis in analyses
+        if (own := analysis.cautions())
+        for text in (own[:1] if analysis.group else own)
+    ]
+    if unfailed := [name for name, records in reading.groups.items() if not records.failures]:
+        cautions.append(f"There is no failure, and so no fit, for {listing(unfailed)}.")
+    return cautions
+
+
+def fit_lines(analyses: list[Analysis]) -> list[str]:
+    """To paste into a config."""
+    return [f"{x.line}  # {one_line(x.group)}" if x.group else x.line for x in analyses]
+
+
+def fit_figure(analyses: list[Analysis]) -> Figure:
+    """A panel for each fit, or for the chosen one of each group, and one of Weibull paper."""
+    reading = analyses[0].reading
+    title = f"Fits to {reading.sheet.path.name}, against the records"
+    if reading.by is None:
+        shown = [(analyses[0], fit) for fit in analyses[0].fits.values()]
+    else:
+        if len(analyses) > MOST_PANELS:
+            title += f": the {MOST_PANELS} groups with most failures"
+            analyses = sorted(analyses, key=lambda each: -each.records.failures)[:MOST_PANELS]
+        shown = [(analysis, analysis.chosen) for analysis in analyses]
+    figure, grid = canvas.panels(title, len(shown) + 1, 3 if len(shown) > 3 else 2, height=2.3)
+    for axes, (analysis, fit) in zip(grid, shown, strict=False):
+        _draw_survival(axes, analysis.records, fit)
+        name = f"{canvas.label(analysis.group, 20)}: " if analysis.group else ""
+        axes.set_title(f"{name}{fit.family}" if name else f"{fit.family}, AIC {fit.aic:.1f}")
+    _draw_weibull_paper(grid[-1], analyses)
+    for axes in grid:
+        axes.set_xlabel(f"age, {reading.unit}" if reading.unit else "age")
     canvas.legend(figure)
     return figure
+
+
+def _draw_survival(axes: Axes, records: Records, fit: Fit) -> None:
+    """Both the fit and the estimate are given survival to the earliest entry."""
+    start, end = records.entry.min(), records.ends.max()
+    if records.in_interval.any():
+        ages, surviving = records.turnbull()
+        axes.plot(ages, surviving, "o", color="k", label="Turnbull")
+    else:
+        failures, surviving, margin = records.kaplan_meier()
+        steps = np.array([start, *failures, end]), np.array([1, *surviving, surviving[-1]])
+        low, high = np.clip(steps[1] + np.outer([-1, 1], [0, *margin, margin[-1]]), 0, 1)
+        axes.fill_between(steps[0], low, high, step="post", color="0.85", label="95 % interval")
+        axes.step(*steps, where="post", color="k", linewidth=1, label="Kaplan-Meier")
+    ages = np.linspace(start, end, 300)
+    logs = fit.distribution.log_survival(ages)
+    axes.plot(ages, np.exp(logs - logs[0]), **canvas.series(1, marker="", label="fit"))
+    axes.set_ylabel("share surviving")
+    axes.locator_params(nbins=4)
+
+
+def _draw_weibull_paper(axes: Axes, analyses: list[Analysis]) -> None:
+    """On these scales a Weibull distribution is a straight line, whose slope is its shape."""
+    for index, analysis in enumerate(analyses):
+        records, look = analysis.records, canvas.series(index, linestyle="")
+        if records.in_interval.any():
+            ages, surviving = records.turnbull()
+        else:
+            ages, surviving, _ = records.kaplan_meier()
+            surviving = (surviving + np.append(1, surviving[:-1])) / 2  # the middle of each step
+        fit = analysis.fits.get("weibull", analysis.chosen).distribution
+        unseen = -fit.log_survival(records.entry.min(keepdims=True))
+        is_inside = (surviving > 1e-9) & (surviving < 1 - 1e-12)
+        some = np.flatnonzero(is_inside)[:: max(len(ages) // 500, 1)]
+        look["label"] = canvas.label(analysis.group, 20) or None
+        axes.plot(ages[some], unseen - np.log(surviving[some]), **look)
+        ends = np.array([ages[0] / 1.2, ages[-1] * 1.2])
+        axes.plot(
+            ends, np.maximum(-fit.log_survival(ends), 1e-12), color=look["color"], linewidth=0.8
+        )
+    axes.set(title="Weibull probability", xscale="log", yscale="log", ylabel="% failed")
+    low, high = axes.get_ylim()
+    shares = np.array([*10.0 ** np.arange(-8, 0), 0.3, 0.63, 0.9, 0.999])
+    shares = shares[(-np.log1p(-shares) > low) & (-np.log1p(-shares) < high)]
+    axes.set_yticks(-np.log1p(-shares), [f"{100 * share:g}" for share in shares])
+    axes.set_yticks([], minor=True)
+    canvas.plain_log_labels(axes.xaxis)

@@ -142,9 +142,13 @@ def whole_ticks(axis: Any) -> None:
 
 
 def log_scale(axes: Axes) -> None:
-    """A logarithmic y axis with plain numbers, since labels are never read as formulas."""
+    axes.set_yscale("log")
+    plain_log_labels(axes.yaxis)
+
+
+def plain_log_labels(axis: Any) -> None:
+    """Plain numbers on a logarithmic axis, since labels are never read as formulas."""
     from matplotlib.ticker import LogFormatter
 
-    axes.set_yscale("log")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(LogFormatter())
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(LogFormatter())

@@ -1,0 +1,115 @@
+"""Columns of dates as days, and the day up to which the running units are known to run."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.inputs.records.columns import Columns
+from jsp.experiments.inputs.records.vocabulary import RUNNING, word_of
+from jsp.experiments.inputs.sheets.cells import is_absent
+from jsp.experiments.inputs.sheets.dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    date_readings,
+    is_open_end,
+    proven_orders,
+    written,
+)
+from jsp.experiments.inputs.sheets.sheet import shown
+
+SPREADSHEET_EPOCH = 693_594  # the day that a spreadsheet counts as 0
+SERIALS = 20_000, 80_000  # 1954 to 2119
+
+
+class Calendar(NamedTuple):
+    days: dict[str, Floats]  # by role, with NaN where there is none
+    as_of: float
+    how: str
+
+
+def is_open(text: str) -> bool:
+    """Whether a cell for the removal says that there was none."""
+    return is_absent(text) or is_open_end(text) or word_of(text) in RUNNING
+
+
+def holds_dates(columns: Columns, role: str) -> bool:
+    """A date that lost its format shows as a number of days."""
+    profile = columns.sheet.profile(columns[role])
+    if profile.kind != "number":
+        return True
+    is_named = any(word in columns.sheet.names[columns[role]] for word in ("dat", "fecha"))
+    return is_named and all(SERIALS[0] < x < SERIALS[1] for x in profile.distinct_numbers)
+
+
+def read_calendar(columns: Columns) -> Calendar:
+    sheet = columns.sheet
+    texts = {
+        role: sheet.texts(columns[role]) for role in ("installed", "removed") if role in columns
+    }
+    values = {text: _readings(text) for own in texts.values() for text in set(own)}
+    order, how = _order(columns, texts, values)
+    days = {}
+    for role, own in texts.items():
+        days[role] = np.array([values[text].get(order, math.nan) for text in own])
+        for index in np.flatnonzero(np.isnan(days[role])):
+            if role == "installed" or not is_open(own[index]):
+                fault = f"must be a {order} date" if values[own[index]] else "must be a date"
+                message = f"{fault}, as in 2026-12-31, not {shown(own[index])}"
+                if is_absent(own[index]):
+                    message = "is empty; fill it in, or remove the row"
+                sheet.complain(sheet.rows[index], columns[role], message)
+    sheet.raise_problems()
+    known = [day for each in values.values() if (day := each.get(order))]
+    if stated := columns.options.as_of:
+        as_of = _as_of(stated, order if how else None)
+        return Calendar(days, as_of, f"{how}as of {written(as_of)}")
+    if not known:
+        raise sheet.error(f"{columns.title('removed')} holds no date; correct --removed")
+    return Calendar(days, max(known), f"{how}as of {written(max(known))}, the file's last date")
+
+
+def _readings(text: str) -> dict[str, float]:
+    if is_open(text):
+        return {}
+    try:
+        if SERIALS[0] < (serial := float(text)) < SERIALS[1]:
+            return dict.fromkeys((DAY_FIRST, MONTH_FIRST), SPREADSHEET_EPOCH + serial)
+    except ValueError:
+        pass
+    return date_readings(text)
+
+
+def _order(
+    columns: Columns, texts: dict[str, list[str]], values: dict[str, dict[str, float]]
+) -> tuple[str, str]:
+    """The order of day and month, and a few words on it if it matters."""
+    options, sheet = columns.options, columns.sheet
+    if options.day_first and options.month_first:
+        raise InputError("give --day-first or --month-first, but not both")
+    proven = proven_orders(values.values())
+    if options.day_first or options.month_first or len(proven) == 1:
+        order = DAY_FIRST if options.day_first else MONTH_FIRST
+        order = order if options.day_first or options.month_first else proven.pop()
+        return order, f"{order}, "
+    for role, own in texts.items():
+        for row, text in zip(sheet.rows, own, strict=True):
+            if len(proven) == 2 and list(values[text]) == [MONTH_FIRST]:
+                message = f"'{text}' has the month first, and other dates the day; use one order"
+            elif not proven and len(set(values[text].values())) > 1:
+                message = f"'{text}' could be read either way; add --day-first or --month-first"
+            else:
+                continue
+            sheet.complain(row, columns[role], message)
+            sheet.raise_problems()
+    return DAY_FIRST, ""
+
+
+def _as_of(text: str, order: str | None) -> float:
+    found = date_readings(text)
+    days = {found[order]} if order in found else set(found.values())
+    if len(days) != 1:
+        raise InputError(f"--as-of must be a date, as in 2026-12-31, not '{text[:40]}'")
+    return days.pop()

@@ -1,0 +1,120 @@
+"""The usual headings and status words. What is not here is judged by its values."""
+
+import re
+from functools import lru_cache
+
+from jsp.experiments.ground.units import PERIODS, words_of
+from jsp.experiments.ground.wording import folded
+from jsp.experiments.inputs.sheets.cells import is_absent, normal
+from jsp.experiments.inputs.sheets.numerals import readings
+
+# Such a heading may as well stand for hours of labour, or for a time of day.
+VAGUE_AGES = words_of("time times duration hours days weeks months years cycles km miles t")
+AGES = VAGUE_AGES | words_of(
+    "age ages lifetime lifetimes life ttf time_to_failure failure_time failure_times failure_age "
+    "age_at_failure exit_age time_in_service operating_hours mileage"
+)
+# Taken only where none of those above is found, or where the values speak for them.
+OTHER_AGES = words_of(
+    "lives service_life tbf time_between_failures age_at_removal runtime run_time running_time "
+    "run_life alter standzeit laufzeit lebensdauer betriebsstunden edad vida idade duree_de_vie "
+    "eta durata leeftijd levensduur"
+)
+_SERVICE = words_of(
+    "service run running operated operating operation use used failure fail life since wing"
+)
+EVENTS = words_of(
+    "event failed failure is_failed has_failed is_failure observed event_observed status state "
+    "outcome event_type"
+)
+CENSORED = words_of(
+    "censored is_censored right_censored censor cens censoring suspended suspension running "
+    "still_running survived in_service"
+)
+ENTRIES = words_of(
+    "entry entry_age entry_time age_at_entry start_age age_at_start initial_age truncation "
+    "left_truncation truncation_age"
+)
+COUNTS = words_of("count frequency quantity qty")
+OTHER_COUNTS = words_of(
+    "counts freq frequencies n units n_units number_of_units no_of_units num_units "
+    "number_in_state number_in_group failures number_of_failures anzahl cantidad aantal"
+)
+LOWER = words_of(
+    "lower l left lo low lower_bound lower_limit lb last_ok last_good last_seen_ok last_inspected "
+    "last_inspection"
+)
+UPPER = words_of(
+    "upper u r right hi high upper_bound upper_limit ub first_failed found_failed failed_by "
+    "first_seen_failed"
+)
+USUAL = AGES | EVENTS | CENSORED | ENTRIES | COUNTS
+
+# These are looked for within a heading.
+INSTALLED = re.compile(
+    "instal|fitted|mounted|commission|in_service|start|begin|date_(in|on)$|^from$|^in$|einbau|"
+    "eingebaut|inbetrieb|(?<!de)(?<!des)(?<!s)monta[gjd]|(?<!de)pose|mise_en|inicio|debut|geplaatst"
+)
+REMOVED = re.compile(
+    "remov|replac|fail|dismount|scrap|retire|(^|_)end|stop|date_(out|off)$|^to$|^out$|ausbau|ausge"
+    "|ausfall|demonta|desmonta|smonta|depose|panne|retir|fall[ao]|falha|baja|(^|_)fin|verwijder"
+)
+PARTS = re.compile(
+    "(^|_)(part|parts|component|material|item|sku|spare|pn|p_n|teil|bauteil|pieza|componente|"
+    "repuesto|piece|composant|article|artikel|onderdeel|peca)(_|$)|^(part|material|teile|artikel)n"
+)
+MACHINES = re.compile(
+    "asset|machine|equip|(^|_)(id|tag|unit|system|pump|truck|vehicle|engine|location)(_|$)|"
+    "maschine|anlage|maquina|macchina"
+)
+REASONS = re.compile(
+    "reason|cause|mode|status|state|outcome|result|condition|grund|ursache|zustand|estado|motivo|"
+    "causa|etat|statut|motif|stato|reden|oorzaak|(order|wo|work|maintenance|event)_type"
+)
+MONEY = re.compile("cost|price|kosten|preis|precio|coste|prix|cout|spend|amount")
+FAILURE_LIST = re.compile(
+    "(number_|no_)?(of_)?(failed|failures?)(_(times?|ages?))?|time_to_failure"
+)
+RUNNING_LIST = re.compile(
+    "(number_|no_)?(of_)?(suspen[ds]|(right_)?censor|surviv|(still_)?running|unfailed)[a-z]*"
+    "(_(times?|ages?))?"
+)
+
+YES, NO = words_of("1 true yes y t"), words_of("0 false no n f")
+YES, NO = YES | words_of("ja si oui sim wahr vrai"), NO | words_of("nein non nee nao falsch faux")
+PLAINLY_FAILED = words_of("failed failure fail f broken dead event corrective")
+FAILED = PLAINLY_FAILED | words_of(
+    "exact breakdown cm corrective_maintenance unplanned unscheduled ausfall ausgefallen defekt "
+    "falla fallo averia fallado panne en_panne defaillance guasto falha defect storing"
+)
+PLAINLY_RUNNING = words_of(
+    "running still_running censored right_censored suspended suspension s c ok working operating "
+    "in_service alive survived preventive not_failed no_failure"
+)
+# The unit was taken out, so on a machine's clock a new one starts.
+RENEWED = words_of(
+    "preventive preventative pm planned scheduled preventive_maintenance preventive_replacement "
+    "suspended suspension s vorbeugend praventiv preventivo preventiva preventif preventief"
+)
+RUNNING = PLAINLY_RUNNING | RENEWED
+RUNNING |= words_of(
+    "right installed still_installed still_in_service in_use in_operation in_betrieb lauft "
+    "en_servicio funcionando censurado en_service en_marche in_servizio em_servico in_bedrijf"
+)
+BEFORE, BETWEEN = words_of("left left_censored"), words_of("interval interval_censored")
+
+
+def is_age(name: str) -> bool:
+    """Also for a unit with a word of service, as in `days_in_service`."""
+    words = set(name.split("_"))
+    has_unit = any((len(word) > 2 and word in PERIODS) or word in VAGUE_AGES for word in words)
+    return name in AGES | OTHER_AGES or (has_unit and bool(words & _SERVICE))
+
+
+@lru_cache(4096)
+def word_of(text: str) -> str:
+    """A status without its spelling. An empty cell is ''."""
+    if is_absent(text):
+        return ""
+    numbers = set(readings(text).values())
+    return f"{numbers.pop():g}" if len(numbers) == 1 else normal(folded(text)) or text

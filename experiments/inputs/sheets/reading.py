@@ -1,0 +1,156 @@
+"""Finding the table in a file, and accounting for every row of it."""
+
+import hashlib
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from jsp.experiments.ground import limits
+from jsp.experiments.ground.errors import InputError, suggest
+from jsp.experiments.ground.files import read_bytes
+from jsp.experiments.ground.wording import count, folded, listing, one_line
+from jsp.experiments.inputs.sheets import headers
+from jsp.experiments.inputs.sheets.cells import Grid, Row, text_of
+from jsp.experiments.inputs.sheets.grids import grids
+from jsp.experiments.inputs.sheets.headers import Header, IsExpected, Score
+from jsp.experiments.inputs.sheets.sheet import Sheet
+from jsp.experiments.inputs.sheets.summaries import sort_rows
+from jsp.experiments.model import Source
+
+HEADER_WITHIN = 50  # rows
+MOST_NAMED = 5
+
+
+class _Candidate(NamedTuple):
+    score: Score
+    grid: Grid
+    top: list[Row]
+    start: int  # the header's place in `top`
+
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """Among worksheets that fit alike, the one that was left open is meant."""
+        is_table = self.score.known > 0 or (self.score.fits and self.score.width > 1)
+        return self.score.known, self.grid.is_active and is_table, self.score
+
+
+def read_sheet(source: Source, is_expected: IsExpected) -> Sheet:
+    """The header is the row with the most expected names, under any separator or worksheet."""
+    content = read_bytes(source.path, limits.TABLE_BYTES)
+    candidates = _candidates(_chosen(grids(content, source.path), source), source, is_expected)
+    best = max(candidates, key=lambda candidate: candidate.rank)
+    grid, top, how = best.grid, best.top, [best.grid.description]
+    if headers.has_no_header(top, best.start, best.score):
+        names = [f"column {n + 1}" for n in range(len(top[0].cells))]
+        header = Header(Row(top[0].number, list(names)), [], [], 0)
+        how.append("no header")
+    else:
+        header = headers.whole_header(top, best.start, is_expected)
+        if len(header.numbers) > 1 or best.start:
+            how.append(f"header in {_rows(header.numbers)}")
+    if len(header.row.cells) == 1 and grid.separator:
+        how[0] = how[0].partition(",")[0]
+
+    digest = hashlib.sha256(content).hexdigest()
+    sheet = Sheet(source, digest, how, grid.separator, header.row, header.units, [])
+    _fill(sheet, [*top[header.end :], *grid.rows], top[best.start] if header.end else None)
+    _doubt_the_file(sheet, best, candidates)
+    return sheet
+
+
+def _chosen(found: list[Grid], source: Source) -> list[Grid]:
+    if source.sheet is None:
+        return [grid for grid in found if not grid.is_hidden]
+    titles = [grid.title for grid in found if grid.title is not None]
+    if not titles:
+        raise InputError(f"{source.path} is no workbook, so it has no sheet; name none")
+    wanted = folded(source.sheet.strip())
+    if named := [grid for grid in found if folded(str(grid.title).strip()) == wanted]:
+        return named
+    raise InputError(
+        f"{source.path} has no sheet '{source.sheet}'; {suggest(source.sheet, titles)}"
+    )
+
+
+def _candidates(found: list[Grid], source: Source, is_expected: IsExpected) -> list[_Candidate]:
+    candidates, failures = [], []
+    for grid in found:
+        try:
+            top = list(itertools.islice(grid.rows, HEADER_WITHIN))
+        except InputError as error:
+            failures.append(error)
+            continue
+        if top:
+            scores = [headers.score(grid, top, index, is_expected) for index in range(len(top))]
+            candidates.append(_Candidate(max(scores), grid, top, scores.index(max(scores))))
+    if failures and not any(each.score.known > 0 for each in candidates):
+        raise failures[0]
+    if not candidates:
+        raise InputError(f"{source.path} is empty")
+    return candidates
+
+
+def _fill(sheet: Sheet, rows: list[Row], heading: Row | None) -> None:
+    width, repeated = len(sheet.header.cells), heading.cells if heading else None
+    rows = [row for row in rows if row.cells != repeated and not _is_comment(row, width)]
+    sheet.rows, notes, summaries, doubtful = sort_rows(rows, width)
+    if summaries:
+        sheet.left_out.append(f"{_rows([row.number for row in summaries])}, as a total or a mean")
+    if notes:
+        first = one_line(next(text_of(cell) for cell in notes[0].cells if cell != ""))[:40]
+        sheet.left_out.append(f"{_rows([row.number for row in notes])}, as a note ('{first}')")
+    if doubtful:
+        sheet.doubts.append(
+            f"row {doubtful.number} of {sheet.path.name} equals the sum or mean of those above, "
+            "and is read like them; if it is a total, remove it."
+        )
+    for row in [row for row in sheet.rows if len(row.cells) > width]:
+        if sheet.separator is None:  # a worksheet has no separator that could have slipped
+            sheet.header.cells.extend([""] * (len(row.cells) - len(sheet.header.cells)))
+            continue
+        sheet.problems.append(
+            f"{sheet.place(row)}: has {len(row.cells)} cells under {count(width, 'heading')}; "
+            "give each column a heading, and quote any cell that holds the separator"
+        )
+    sheet.raise_problems()
+    if not sheet.rows:
+        raise InputError(f"{sheet.path} has a header and no rows under it")
+
+
+def _is_comment(row: Row, width: int) -> bool:
+    """A row that starts with #, unless that is a spreadsheet's error or a number such as #12."""
+    first = row.cells[0]
+    if not isinstance(first, str) or not first.startswith("#") or first.endswith(("!", "?", "/A")):
+        return False
+    return len(row.cells) == 1 or (first.startswith("# ") and len(row.cells) < width)
+
+
+def _doubt_the_file(sheet: Sheet, best: _Candidate, candidates: list[_Candidate]) -> None:
+    name, grid = sheet.path.name, best.grid
+    if grid.is_guessed:
+        sheet.doubts.append(
+            f"{name} is not UTF-8, so its encoding is a guess; save it as UTF-8 if names look "
+            "wrong."
+        )
+    rivals = [each for each in candidates if each is not best and _would_also_fit(each, best)]
+    if grid.title is not None and rivals:
+        titles = listing(f"'{each.grid.title}'" for each in rivals[:MOST_NAMED])
+        sheet.doubts.append(
+            f"{name} has several worksheets that fit, and '{grid.title}' was read, not {titles}; "
+            f"choose with {sheet.source.option('sheet', grid.title)}."
+        )
+    if hidden := [row.number for row in sheet.rows if row.number in grid.hidden_rows]:
+        sheet.doubts.append(
+            f"{name} has {count(len(hidden), 'hidden row')}, from row {hidden[0]} on, which are "
+            "read too; to leave them out, copy the visible rows to a new sheet."
+        )
+
+
+def _would_also_fit(other: _Candidate, best: _Candidate) -> bool:
+    is_alike = other.top[other.start].cells == best.top[best.start].cells
+    return is_alike or other.score.known > best.score.known / 2 > 0
+
+
+def _rows(numbers: Sequence[int]) -> str:
+    more = [f"{len(numbers) - MOST_NAMED:,} more"] if len(numbers) > MOST_NAMED else []
+    return f"row{'s' if len(numbers) > 1 else ''} {listing([*numbers[:MOST_NAMED], *more])}"
