@@ -44,7 +44,7 @@ class Neighbourhood:
         moves.append(Move(order_quantity=batch, reorder_point=-math.ceil(batch / 2)))
         if family != "run-to-failure" and math.isfinite(policy.threshold):
             variation = math.sqrt(lifetime.variance) / lifetime.mean
-            steps = max(round(size * 32 * min(max(variation, 0.25), 0.5)), 1)
+            steps = max(int(size * 32 * min(max(variation, 0.25), 0.5)), 1)
             # A shorter threshold uses more spares in a lead time.
             more = rate * fleet.lead_time.mean * (1 - float(cycle.failure)) * steps / 92
             moves += [Move(steps, reorder_point=-round(more))]

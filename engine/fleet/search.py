@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ ROUGH_SIZES, FINE_SIZES = (1, 0.5), (0.5, 0.2)
 VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
 WIDE_SWING = 4  # the sd of the demand in a lead time
 MOST_FAILING = 0.3  # of the units; with more, the machines do not stay in step
+HARDLY_FAILING = 0.02  # so that they stay in step for many lives
+CROSSING = 2  # orders under way, on average
 VAGUE = 0.003  # an error of the cost, as a share, at which rare stock-outs may be missed
 CLOSE, ROOM = 1.01, 1.04  # a rival's cost over the leader's, and the leader's over the bound
 NARROWER: dict[Family, Family] = {"min-max": "run-to-failure", "joint": "min-max"}
@@ -103,23 +105,32 @@ class Search:
         return policy._replace(threshold=age, order_age=order_age)
 
     def _with_other_batches(self, policy: Policy, family: Family) -> Policy:
-        """Machines that wait for one delivery fall into step, so some batches suit a fleet."""
-        quantity, machines, best = policy.order_quantity, self._fleet.machines, policy
-        is_regular = self._race.paths.cycle(policy.threshold).failure < MOST_FAILING
-        if not is_regular or quantity >= 2 * machines or machines == 1:
-            return policy
-        batches = [2 * quantity, math.ceil(quantity / 2)]
-        if 2 * quantity < machines <= 4 * quantity:
-            batches.append(machines)
-        for batch in batches:
-            point = policy.reorder_point - (batch - quantity) // 2
-            start = self._near.admissible(
-                policy._replace(reorder_point=point, order_quantity=batch)
-            )
-            if start.order_quantity != quantity:
+        best = policy
+        for start in map(self._near.admissible, self._other_batches(policy)):
+            if start.order_quantity != policy.order_quantity:
                 end = self._descend(start, family, ROUGH, ROUGH_SIZES[1:], holds_batch=True)
                 best = end if self._race.beats(end, best, ROUGH) else best
         return best
+
+    def _other_batches(self, policy: Policy) -> Iterator[Policy]:
+        fleet, quantity = self._fleet, policy.order_quantity
+        machines, demand = fleet.machines, self._demand(policy.threshold)
+        # Orders that cross make the stock swing by whole batches, so small ones need less safety.
+        if fleet.lead_time.variance and demand > CROSSING * quantity and quantity > 2:
+            point = round(demand + (policy.reorder_point - demand) / 2)
+            yield policy._replace(reorder_point=point, order_quantity=math.ceil(quantity / 4))
+        # Machines that wait for one delivery fall into step, so some batches suit a fleet.
+        failure = float(self._race.paths.cycle(policy.threshold).failure)
+        if failure >= MOST_FAILING or quantity >= 2 * machines or machines == 1:
+            return
+        for batch in 2 * quantity, math.ceil(quantity / 2):
+            point = policy.reorder_point - (batch - quantity) // 2
+            yield policy._replace(reorder_point=point, order_quantity=batch)
+        if machines <= 4 * quantity or failure < HARDLY_FAILING:
+            point = policy.reorder_point - (machines - quantity) // 2
+            options = (point, (point + policy.reorder_point) // 2, policy.reorder_point)
+            starts = (policy._replace(reorder_point=x, order_quantity=machines) for x in options)
+            yield self._ranked(map(self._near.admissible, starts))[0]
 
     def _ranked(self, policies: Iterable[Policy]) -> list[Policy]:
         return sorted(dict.fromkeys(policies), key=self._race.score)
@@ -208,8 +219,12 @@ class Search:
         if (spread := math.sqrt(self._demand(age))) < WIDE_SWING:
             return []
         stocked, points = self._stocked(age), {simpler.reorder_point, round(spread**2)}
+        batches = {simpler.order_quantity}
+        if self._fleet.lead_time.variance:
+            batches.add(max(simpler.order_quantity // 5, self._least_batch))
         return [
-            Policy(age, age, point, simpler.order_quantity, round(share * spread))
+            Policy(age, age, point, batch, round(share * spread))
+            for batch in sorted(batches)
             for point in sorted({*points, (simpler.reorder_point + stocked.reorder_point) // 2})
             for share in (0.5, 1, 2)
         ]
@@ -221,7 +236,10 @@ class Search:
             base = self._ranked(self._with_less_safety(self._stocked(age)))[0]
         cycle, lead_time = fleet.cycle(np.array(age)), fleet.lead_time.mean
         if math.isinf(age):
-            order_ages, reserves = fleet.lifetime.quantile(np.array([0.1, 0.5])).tolist(), {0}
+            order_ages, reserves = (
+                [0.0, *fleet.lifetime.quantile(np.array([0.1, 0.5])).tolist()],
+                {0},
+            )
         else:
             aheads = {min(lead_time, age) / 2, lead_time % age or min(lead_time, age)}
             order_ages = [age - each for each in sorted(aheads)]

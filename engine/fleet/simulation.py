@@ -108,6 +108,8 @@ def _late_hazard(lifetime: Distribution, threshold: float) -> tuple[Floats, floa
     survivors = 1 - float(lifetime.cdf(np.array(threshold)))
     if survivors < 1e-9:
         return np.zeros(2), 0.0
-    span = max(lifetime.age_at(1 - survivors * (1 - EXPECTED_SHARE)) - threshold, 0.0)
-    hazard = -lifetime.log_survival(threshold + span * np.linspace(0, 1, HAZARD_STEPS + 1) ** 2)
+    last = max(lifetime.age_at(1 - survivors * (1 - EXPECTED_SHARE)), threshold)
+    span = last - threshold
+    ages = threshold + span * np.linspace(0, 1, HAZARD_STEPS + 1) ** 2
+    hazard = -lifetime.log_survival(np.minimum(ages, last))  # rounding must not pass a certain life
     return hazard - hazard[0], span

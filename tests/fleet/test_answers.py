@@ -124,3 +124,13 @@ def test_a_threshold_where_units_begin_to_fail():
     stated = parameters("five", lifetime=lifetime, corrective_cost=1e5, downtime_cost=1e4)
     found = solved("fleet", stated, approaches=["min-max"]).policies["threshold"].item()
     assert found == approx(104.5, abs=0.11)
+
+
+def test_due_units_that_outwait_a_certain_life_have_a_cost():
+    life = {"distribution": "deterministic", "value": 24.3}
+    stated = parameters("five", machines=1, lifetime=life)
+    # Each unit fails while its successor is on the way, and the machine waits for the rest.
+    threshold = 0.7867687883558414
+    cycle = threshold + 30
+    expected = (200 + 50 + 200 + 75 * (cycle - 24.3)) / cycle
+    assert priced(stated, (threshold, threshold, -1, 1))["cost_rate"] == approx(expected, rel=2e-3)
