@@ -109,7 +109,7 @@ def _print_size(plan: Plan) -> None:
 
 def _conclude(result: Run) -> None:
     """Print the main table, the advice for a single instance, and what to type next."""
-    from jsp.experiments.views.findings import finding, has_separate_cases
+    from jsp.experiments.views.findings import finding, has_separate_cases, parts_summary
     from jsp.experiments.views.plots.catalogue import PLOTS
     from jsp.experiments.views.tables.catalogue import TABLES, build_table, main_table
 
@@ -123,7 +123,7 @@ def _conclude(result: Run) -> None:
         more = f"The first {MOST_ROWS} of {len(table.frame):,} rows; `jsp table {name}` has all."
         table = replace(table.head(MOST_ROWS), notes=[*table.notes, more])
     paragraphs = []
-    if result.outline.instances == 1 or has_separate_cases(result):
+    if result.outline.instances == 1 or has_separate_cases(result) or parts_summary(result):
         paragraphs = finding(result)
     emit("\n")
     emit_table(replace(table, notes=[each for each in table.notes if each not in paragraphs]))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from jsp.cli import options
-from jsp.cli.output import emit_table, note, write
+from jsp.cli.output import emit_paragraphs, emit_table, note, write
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.studies import RESULTS
 
@@ -43,6 +43,7 @@ def table(
 ) -> None:
     """Print a table of a stored run."""
     from jsp.experiments.views.doubts import doubts
+    from jsp.experiments.views.findings import finding
     from jsp.experiments.views.tables.catalogue import TABLES, build_table
 
     found = TABLES.find_run(name, run, options.pairs("--where", where))
@@ -53,6 +54,9 @@ def table(
         built = beside_published(found, name, built)
     emit_table(built, table_format, output)
     chosen = table_format or (options.format_of(output) if output else None)
+    is_one_of_many = found.outline.instances > found.policies["instance"].nunique() == 1
+    if name == "recommendations" and is_one_of_many and not output and chosen in (None, "rich"):
+        emit_paragraphs(finding(found))
     if chosen in ("csv", "json") and "note" not in built.frame:  # these have no room for notes
         for doubt in doubts(found):
             note(doubt)

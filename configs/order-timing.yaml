@@ -21,3 +21,4 @@ factors:
 approaches: [joint, thesis]
 simulation: {seed: 0, precision: 0.01}
 main_table: gains
+search: {frontier: false}

@@ -149,7 +149,9 @@ class Gamma(Distribution):
 
     def log_density(self, time: Floats) -> Floats:
         scaled = time / self.scale
-        return self.shape * np.log(scaled) - scaled - np.log(time) - math.lgamma(self.shape)
+        return np.asarray(
+            self.shape * np.log(scaled) - scaled - np.log(time) - special.gammaln(self.shape)
+        )
 
     def quantile(self, probability: Floats) -> Floats:
         return np.asarray(self.scale * special.gammaincinv(self.shape, probability))

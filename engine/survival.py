@@ -96,6 +96,8 @@ class Fit(NamedTuple):
     distribution: Distribution
     parameters: dict[str, Estimate]  # as a config names them
     log_likelihood: float
+    peak: Floats  # the logarithms of the scale and the shape
+    covariance: Floats  # of those, by the curvature
 
     @property
     def aic(self) -> float:
@@ -119,8 +121,11 @@ FAMILIES = {
 }
 
 
-def deviance_of(records: Records, family: str) -> Callable[[Floats], float]:
-    """Minus the log-likelihood, of the logarithms of the family's scale and shape."""
+def deviance_of(records: Records, family: str) -> Callable[[Floats], Any]:
+    """Minus the log-likelihood, of the logarithms of the family's scale and shape.
+
+    It takes the two numbers, or a column of each.
+    """
     build, within = FAMILIES[family].build, records.in_interval
     is_exact = records.failed & ~within
     failures, deaths = _tallied(records.age[is_exact], records.count[is_exact])
@@ -132,12 +137,14 @@ def deviance_of(records: Records, family: str) -> Callable[[Floats], float]:
     inside = np.bincount(which.ravel(), records.count[within], bounds.shape[1])
     bounds, inside = bounds[:, inside > 0], inside[inside > 0]
 
-    def deviance(logs: Floats) -> float:
+    def deviance(logs: Floats) -> Any:
         law = build(*np.exp(logs))
-        value = -(deaths @ law.log_density(failures) + weights @ law.log_survival(ages))
+        value = -(law.log_density(failures) @ deaths + law.log_survival(ages) @ weights)
         if len(inside):
-            lower, upper = law.log_survival(bounds)
-            value -= inside @ np.log(-np.expm1(upper - lower))
+            lower, upper = map(law.log_survival, bounds)
+            value -= np.log(-np.expm1(upper - lower)) @ inside
+        if logs.ndim > 1:
+            return np.where(np.isfinite(value), value, np.inf)
         return float(value) if math.isfinite(value) else math.inf
 
     return deviance
@@ -164,13 +171,14 @@ def fit(records: Records, family: str) -> Fit | None:
             slopes = _slopes(lambda at: np.log(list(stated(build(*np.exp(at))).values())), peak)
         except (ArithmeticError, ValueError, np.linalg.LinAlgError):
             return None
-        errors = np.sqrt(np.diag(slopes.T @ np.linalg.inv(curvature) @ slopes))
+        covariance = np.linalg.inv((curvature + curvature.T) / 2).astype(float)
+        errors = np.sqrt(np.diag(slopes.T @ covariance @ slopes))
         factors = np.exp(QUANTILE * errors)
     parameters = {
         name: Estimate(float(value), float(value / factor), float(value * factor))
         for (name, value), factor in zip(values.items(), factors, strict=True)
     }
-    return Fit(family, build(*np.exp(peak).tolist()), parameters, -deviance(peak))
+    return Fit(family, build(*np.exp(peak).tolist()), parameters, -deviance(peak), peak, covariance)
 
 
 def wear_out_p_value(weibull: Fit, exponential: Fit) -> float:

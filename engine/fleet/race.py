@@ -66,6 +66,10 @@ class Race:
         cost = float((self._weights @ rates).mean())
         return cost + (cost or 1) * self._penalties(policy, rates)[1]
 
+    def stock(self, policy: Policy) -> float:
+        """On the first runs."""
+        return float(Rates(*self._rates(policy, FIRST_RUNS)).stock.mean())
+
     def beats(self, challenger: Policy, holder: Policy, stage: Stage) -> bool:
         """A tie goes to the holder."""
         runs = FIRST_RUNS

@@ -57,7 +57,7 @@ def attach_parameters(document: Document, model: Model[Any]) -> list[Keys]:
     if fits:
         from jsp.experiments.config.lifetimes import Fitter  # SciPy
 
-        fitter = Fitter(document)
+        fitter = Fitter(document, model.uses_draws)
         failed += [keys for keys, value in fits if not fitter.fit(keys, value)]
         fitter.finish()
     units = {each["time_unit"]: each["file"] for each in document.inputs if "time_unit" in each}

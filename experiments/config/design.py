@@ -89,7 +89,15 @@ def expand(document: Document) -> Iterator[DesignPoint]:
             data = base
             for target, value, _ in assignments:
                 data = assign(data, target, value)
+                if target[0] == "parameters" and len(target) == 3:
+                    data = _without_draws(data, target[:2])
             yield DesignPoint(data, labels, assignments, place)
+
+
+def _without_draws(data: dict[str, Any], keys: Keys) -> Any:
+    """A fitted lifetime of which a part is changed no longer has the records' draws."""
+    stated = data["parameters"][keys[1]]
+    return assign(data, (*keys, "draws"), "") if stated.get("draws") else data
 
 
 def _cases(document: Document) -> Iterator[_Case]:

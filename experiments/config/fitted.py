@@ -57,6 +57,10 @@ class FittedFile:
             self._analyses[group] = Analysis.of(self.reading, self._family, group)
         return self._analyses[group]
 
+    def lifetime(self, analysis: Analysis, with_draws: bool) -> dict[str, Any]:
+        draws = {"draws": analysis.draws(self._family is not None)} if with_draws else {}
+        return analysis.lifetime | draws
+
     def lacking(self, name: str) -> str:
         """Why a part has no fit."""
         file = self.reading.sheet.path.name

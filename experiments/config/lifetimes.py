@@ -16,8 +16,8 @@ _FAMILY_OF = {("scale", "shape"): "weibull", ("mean",): "exponential"}
 
 
 class Fitter:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+    def __init__(self, document: Document, with_draws: bool) -> None:
+        self.document, self._with_draws = document, with_draws
         self._files: dict[str, FittedFile] = {}  # many parts may share one file
         self._users: dict[str, tuple[str, list[Keys]]] = {}  # each one's name, and its places
 
@@ -59,11 +59,11 @@ class Fitter:
 
     def _put(self, file: FittedFile, name: str, keys: Keys) -> bool:
         if analysis := file.analysis(name):
-            document = self.document
+            document, lifetime = self.document, file.lifetime(analysis, self._with_draws)
             if keys[0] == "cases" and len(keys) == 3:  # in place: a copy for each would be slow
-                document.data["cases"][keys[1]][keys[2]] = analysis.lifetime
+                document.data["cases"][keys[1]][keys[2]] = lifetime
             else:
-                document.data = assign(document.data, keys, analysis.lifetime)
+                document.data = assign(document.data, keys, lifetime)
             document.doubts += [(keys, doubt) for doubt in analysis.doubts()]
         return analysis is not None
 
@@ -79,7 +79,7 @@ class Fitter:
             own, place = _take(case, key), ("cases", index, key)
             places.append(place)
             if self._put(file, name, place):
-                case[key] |= shared
+                case |= {f"{key}.{part}": value for part, value in shared.items()}
                 overruled += [name] if own else []
             elif own:
                 family = stated.get("distribution") or _FAMILY_OF.get(tuple(sorted(own)))

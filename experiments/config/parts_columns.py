@@ -19,6 +19,7 @@ _PARTS = {
     name: dimension_of(field)
     for stated in FAMILIES.values()
     for name, field in stated.model_fields.items()
+    if name != "draws"
 } | {"fit": None}
 # Taken only where no column has the key's own name.
 _SYNONYMS = {
@@ -126,7 +127,7 @@ def _policy(policy: Any) -> Iterator[tuple[str, Target]]:
 
 def _by_family() -> Iterator[tuple[str, Target]]:
     for family, stated in FAMILIES.items():
-        for part in stated.model_fields.keys() - {"distribution"}:
+        for part in stated.model_fields.keys() - {"distribution", "draws"}:
             yield f"{family}_{part}", Target(f"lifetime.{part}", _PARTS[part], family=family)
     for part, names in ("shape", ("beta", "β")), ("scale", ("eta", "η", "characteristic_life")):
         target = Target(f"lifetime.{part}", _PARTS[part], family="weibull")

@@ -48,9 +48,15 @@ class Plan:
         """Log how the files were read, and what is doubtful."""
         for remark in self.remarks:
             log.info("%s", remark)
-        found = (text for texts in self.doubts.values() for text in texts)
-        for warning in list(dict.fromkeys(found))[:MOST_WARNINGS]:
-            log.warning("%s", warning)
+        users = defaultdict(list)
+        for number, texts in self.doubts.items():
+            for text in dict.fromkeys(texts):
+                users[text].append(number)
+        names = self.columns.get("case", [])
+        for text, (first, *more) in list(users.items())[:MOST_WARNINGS]:
+            is_named = len(names) > 1 + len(more) and names[first - 1]
+            others = f" and {len(more):,} more" if more else ""
+            log.warning("%s%s", f"{names[first - 1]}{others}: " if is_named else "", text)
 
 
 def make_plan(document: Document) -> Plan:
@@ -102,6 +108,7 @@ def make_plan(document: Document) -> Plan:
         labels=list(named),
         parameters=list(parameters),
         factors=_factors(document, instances[0], parameters),
+        cases=len(document.data.get("cases", [])),
         replications=max(map(_replications, instances)),
     )
     config = _resolved(document.data, model)

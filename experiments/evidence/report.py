@@ -1,25 +1,29 @@
 """A run as one HTML file that needs no network."""
 
 import base64
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from importlib import resources
 from typing import Any, TypeVar
 
 import jinja2
+import pandas as pd
 
 from jsp.experiments.config.yaml_file import to_yaml
 from jsp.experiments.evidence import verdicts
 from jsp.experiments.evidence.published import caveats
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.ground.wording import inert, spaced
-from jsp.experiments.model import Run
-from jsp.experiments.views.findings import finding
+from jsp.experiments.ground.wording import amount, inert, spaced
+from jsp.experiments.model import Run, Table
+from jsp.experiments.views.findings import finding, gains
 from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
-from jsp.experiments.views.tables.catalogue import TABLES, build_table, main_table
+from jsp.experiments.views.tables.catalogue import TABLES, build_table, glossary, main_table
 from jsp.experiments.views.tables.levels import by_level
 
 MOST_ROWS = 200
 MOST_LEVELS = 20
+MOST_PARTS = 10
 REPORT = "report.html"
 
 Product = TypeVar("Product")
@@ -31,12 +35,17 @@ def report(run: Run) -> bytes:
     names = sorted(TABLES.offered(run.model, run.outline), key=lambda name: name != main)
     plots = PLOTS.offered(run.model, run.outline)
     judged = verdicts.judge(run) if solved else []
+    images = _possible(lambda name: _image(run, name), list(plots) if solved else [])
     content = {
         "run": run,
         "finding": finding(run),
         "design": dict(_design(run)),
         "tables": _possible(lambda name: build_table(run, name), names if solved else []),
-        "plots": _possible(lambda name: _image(run, name), list(plots) if solved else []),
+        "plots": images,
+        "lead": _lead_picture(run, list(images)),
+        "largest": _largest(run) if run.outline.lists_parts and solved else None,
+        "fits": _fits(run),
+        "glossary": glossary(run, run.outline.approaches),
         "captions": {name: view.summary for name, view in plots.items()},
         "verdicts": verdicts.summary(judged) if judged else None,
         "cells": verdicts.cells_for_reading(judged),
@@ -63,6 +72,47 @@ def _possible(build: Callable[[str], Product], names: list[str]) -> dict[str, Pr
     return built
 
 
+def _lead_picture(run: Run, names: list[str]) -> str | None:
+    """One that is about the whole run."""
+    of_designs = ["frontier"] if run.outline.lists_parts else []
+    of_designs += ["sweeps", "losses", "effects"] if run.outline.instances > 1 else []
+    return next((name for name in [*of_designs, *names] if name in names), None)
+
+
+def _largest(run: Run) -> Table | None:
+    """The parts with most to gain, or else those whose objective is largest."""
+    if run.recommendations.empty:
+        return None
+    table = build_table(run, "recommendations")
+    rows = table.frame
+    sizes = rows["saving"] if "saving" in rows else rows["instance"].map(gains(run))
+    sizes = sizes if sizes.notna().any() else rows[run.model.objective].abs()
+    order = sizes.sort_values(ascending=False, kind="stable").index[:MOST_PARTS]
+    return replace(table, frame=rows.loc[order].drop(columns="instance"))
+
+
+def _fits(run: Run) -> Table | None:
+    records = [
+        {"records": source["file"], "part": part}
+        | {key: found[key] for key in ("failures", "running") if key in found}
+        | {"lifetime": ", ".join(_spoken(key, value) for key, value in found["fit"].items())}
+        for source in run.manifest.get("inputs", [])
+        for part, found in (source.get("fits") or {None: source}).items()
+        if "fit" in found
+    ]
+    frame = pd.DataFrame(records).dropna(axis="columns", how="all")
+    return Table("The fitted lifetimes", frame, []) if records else None
+
+
+def _spoken(key: str, value: Any) -> str:
+    return value if isinstance(value, str) else f"{key} {amount(value)}"
+
+
+def _shortened(text: str) -> str:
+    """A fitted number needs no more than a few of its digits."""
+    return re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.5g}", text)
+
+
 def _image(run: Run, name: str) -> str:
     return "data:image/png;base64," + base64.b64encode(render_plot(run, name, "png")).decode()
 
@@ -77,8 +127,8 @@ def _design(run: Run) -> Iterator[tuple[str, Any]]:
     if run.policies.empty:
         return
     levels: dict[str, list[str]] = {}
-    for factor, level, _ in by_level(run, run.policies):
-        levels.setdefault(factor, []).append(level)
+    for factor, level, _ in () if outline.lists_parts else by_level(run, run.policies):
+        levels.setdefault(factor, []).append(_shortened(level))
     for factor, found in levels.items():
         shown = found[:MOST_LEVELS]
         if len(found) > MOST_LEVELS:
@@ -86,4 +136,4 @@ def _design(run: Run) -> Iterator[tuple[str, Any]]:
         yield spaced(factor), " · ".join(shown)
     for name, value in run.policies.iloc[0][outline.parameters].dropna().items():
         if name not in outline.varying:
-            yield spaced(str(name)), value if isinstance(value, str) else f"{value:.12g}"
+            yield spaced(str(name)), value if isinstance(value, str) else amount(value, 5)

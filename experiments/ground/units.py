@@ -169,6 +169,9 @@ class Units:
         rounded = float(f"{rate * self.in_a_year:.{digits}g}")
         return f"{self.money(rounded, digits)} per year"
 
+    def yearly_range(self, low: float, high: float) -> str:
+        return f"{amount(float(f'{low * self.in_a_year:.3g}'))} to {self.yearly(high, 3)}"
+
     def or_yearly(self, rate: float) -> str:
         """A clause to follow a rate, or nothing."""
         return "" if self.time in (None, "years") else f", or {self.yearly(rate)}"

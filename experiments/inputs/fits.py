@@ -6,12 +6,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from jsp.engine import survival
+from jsp.engine import plausible, survival
 from jsp.engine.survival import Fit, Records
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.inputs.records.reading import Reading
 from jsp.experiments.model import Lifetime, Section
+from jsp.experiments.model.distributions import written_draws
 from jsp.experiments.model.validation import validate
 
 FEW_FAILURES = 10
@@ -73,6 +74,12 @@ class Analysis:
     def line(self) -> str:
         values = (f"{key}: {x.value:.7g}" for key, x in self.chosen.parameters.items())
         return f"lifetime: {{distribution: {self.chosen.family}, {', '.join(values)}}}"
+
+    def draws(self, is_family_stated: bool) -> str:
+        """Other lifetimes that the records allow. The exponential is among the Weibull ones."""
+        shaped = [fit for fit in self.fits.values() if len(fit.peak) > 1 and _is_usable(fit)]
+        fits = [self.chosen] if is_family_stated or self.lacks_a_shape else shaped
+        return written_draws(plausible.draw(self.records, fits or [self.chosen]))
 
     def cautions(self) -> list[str]:
         fits, failures, cautions = self.fits, count(self.records.failures, "failure"), []

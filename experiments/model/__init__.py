@@ -5,7 +5,7 @@
 | State a config's keys | `Instance`, `Parameters`, `GivenPolicy`, `Simulation`, `Section` |
 | Refuse an instance | `Problem` before the run, `UnsolvableError` during it |
 | Describe the model | `Model` |
-| Solve | `Hooks`, `Recorder`, `Streams`, `law`, `note_of` |
+| Solve | `Hooks`, `Recorder`, `Streams`, `law`, `plausible_laws`, `note_of` |
 | Simulate until precise | `Sampling`, `until_precise`, `Effort`, `Estimate` |
 | Show a run | `Run`, `View`, `Outline`, `Table`, `Units` |
 | Read a parameter from a file | `Reader` or `TableReader`, `Source`, `Attachment` |
@@ -65,7 +65,7 @@ from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.units import Units
 from jsp.experiments.model.attachment import Attachment, Reader, Source, TableReader
 from jsp.experiments.model.contract import Hooks, Model, Run, View
-from jsp.experiments.model.distributions import Duration, Lifetime, Stated, law
+from jsp.experiments.model.distributions import Duration, Lifetime, Stated, law, plausible_laws
 from jsp.experiments.model.fields import (
     NUMERIC,
     OR_A_FILE,
@@ -150,5 +150,6 @@ __all__ = [
     "View",
     "law",
     "note_of",
+    "plausible_laws",
     "until_precise",
 ]

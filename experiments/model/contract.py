@@ -69,6 +69,10 @@ class Hooks(ABC, Generic[OwnInstance]):
         """Paragraphs on what to do, for a run of one instance. None lists the policy's columns."""
         return None
 
+    def summarise(self, run: Run) -> list[str] | None:
+        """Paragraphs on a run of a parts list. None compares the approaches, as in any design."""
+        return None
+
     def tables(self) -> Mapping[str, View[Table]]:
         """The model's own tables, by the name that `jsp table` takes."""
         return {}
@@ -133,6 +137,8 @@ class Model(Generic[OwnInstance]):
         simplest: Approaches that are recommended, in this order, if they tie with the best.
         good_enough: If given, the recommendation is the first of `preferred` that comes within
             this share of the best of them.
+        uses_draws: Whether a fitted lifetime is to come with others, for `plausible_laws`.
+        glossary: What each approach is, in a line that goes under the tables.
         hooks: Its code. By default that is in modules of `package`, as the guide lists.
     """
 
@@ -151,6 +157,8 @@ class Model(Generic[OwnInstance]):
     maximise: bool = False
     simplest: tuple[str, ...] = ()
     good_enough: float | None = None
+    uses_draws: bool = False
+    glossary: Mapping[str, str] = field(default_factory=dict, compare=False)
     hooks: Hooks[OwnInstance] = field(default_factory=HooksInModules, compare=False)
 
     def __post_init__(self) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from jsp.experiments.ground.wording import amount
 from jsp.experiments.model.fields import NUMERIC, TIME, PositiveTime, Section, Time
@@ -14,21 +15,38 @@ if TYPE_CHECKING:
     from jsp.engine.distributions import Distribution
 
 Shape = Annotated[float, Field(ge=0.1, le=1000, allow_inf_nan=False), NUMERIC]
+_NUMBER = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
+_ONE, _TWO = f" {_NUMBER}", f" {_NUMBER} {_NUMBER}"
+_DRAWS = re.compile(
+    f"(?:(?:(?:weibull|gamma|lognormal){_TWO}(?:,{_TWO})*|exponential{_ONE}(?:,{_ONE})*)(?:; |$))+"
+)
 
 
-class Weibull(Section):
+class _Fitted(Section):
+    draws: str = Field(default="", exclude=True, repr=False)
+    """Other lifetimes that the records allow. A fit writes these, for ranges of the results."""
+
+    @field_validator("draws")
+    @classmethod
+    def _is_readable(cls, text: str) -> str:
+        if text and not _DRAWS.fullmatch(text):
+            raise ValueError("must stay as the fit wrote it; remove it")
+        return text
+
+
+class Weibull(_Fitted):
     distribution: Literal["weibull"]
     shape: Shape
     scale: PositiveTime
 
 
-class Gamma(Section):
+class Gamma(_Fitted):
     distribution: Literal["gamma"]
     shape: Shape
     scale: PositiveTime
 
 
-class Lognormal(Section):
+class Lognormal(_Fitted):
     """By the mean and standard deviation of the variable itself, not of its logarithm."""
 
     distribution: Literal["lognormal"]
@@ -42,7 +60,7 @@ class Lognormal(Section):
         return self
 
 
-class Exponential(Section):
+class Exponential(_Fitted):
     distribution: Literal["exponential"]
     mean: PositiveTime
 
@@ -105,6 +123,32 @@ def law(stated: Stated) -> Distribution:
             return distributions.Deterministic(value)
         case Deterministic(value=value):
             return distributions.Deterministic(value)
+
+
+def written_draws(drawn: Mapping[str, list[list[float]]]) -> str:
+    """As one text, since a config for hundreds of parts holds tens of thousands of them.
+
+    >>> written_draws({"weibull": [[2.0, 401.23], [2.5, 380.0]], "exponential": [[300.0]]})
+    'weibull 2 401.2, 2.5 380; exponential 300'
+    """
+    return "; ".join(
+        f"{family} " + ", ".join(" ".join(f"{value:.4g}" for value in each) for each in draws)
+        for family, draws in drawn.items()
+    )
+
+
+def plausible_laws(stated: Stated) -> list[Distribution]:
+    """The `draws` of a fitted lifetime. Any other has none."""
+    classes = {kind.__name__.lower(): kind for kind in _Fitted.__subclasses__()}
+    laws = []
+    for group in filter(None, getattr(stated, "draws", "").split("; ")):
+        family, _, draws = group.partition(" ")
+        kind: Any = classes[family]
+        names = [name for name in kind.model_fields if name not in ("draws", "distribution")]
+        for text in draws.split(", "):
+            values = dict(zip(names, map(float, text.split()), strict=True))
+            laws.append(law(kind.model_construct(distribution=family, **values)))
+    return laws
 
 
 def cut_warnings(parameters: Section) -> Iterator[str]:

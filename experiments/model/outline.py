@@ -15,10 +15,16 @@ class Outline:
     parameters: list[str]
     factors: dict[str, list[str]]  # what varies between instances, and the columns that show it
     replications: int = 2  # the most of any instance
+    cases: int = 0  # that the config lists
 
     @property
     def varying(self) -> list[str]:
         return list(dict.fromkeys(name for names in self.factors.values() for name in names))
+
+    @property
+    def lists_parts(self) -> bool:
+        """Whether its instances are separate things, whose costs add up."""
+        return self.cases == self.instances > 1 and "sweep" not in self.labels
 
     def first_of(self, approaches: Iterable[str]) -> str | None:
         """The first of these approaches that is used."""

@@ -31,6 +31,9 @@ class Table:
         notes: Sentences below it.
         decimals: For columns that are to be shown with a fixed number of them.
         digits: Significant digits, for a column whose numbers have very different sizes.
+        exported: Columns that only the formats for programs and spreadsheets have.
+        headings: What a spreadsheet calls some columns, with their units.
+        appendices: Further sheets of a spreadsheet, by name. They are made only for that.
     """
 
     title: str
@@ -39,12 +42,18 @@ class Table:
     notes: Sequence[str] = ()
     decimals: Mapping[str, int] = field(default_factory=dict)
     digits: Mapping[str, int] = field(default_factory=dict)
+    exported: Sequence[str] = ()
+    headings: Mapping[str, str] = field(default_factory=dict)
+    appendices: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
 
     def head(self, rows: int) -> Table:
         return replace(self, frame=self.frame.head(rows))
 
     def for_reading(self) -> Table:
         """The table with its column `note` as numbered footnotes, which leave room for the rest."""
+        if self.exported:
+            frame = self.frame.drop(columns=list(self.exported), errors="ignore")
+            return replace(self, frame=frame, exported=()).for_reading()
         if "note" not in self.frame:
             return self
         texts = self.frame["note"].fillna("")
@@ -72,7 +81,9 @@ class Table:
             ]
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         write = self._writer(column.removesuffix(PUBLISHED), numbers)
-        return ["" if math.isnan(number) else write(number) for number in numbers]
+        endless = "never" if is_an_age(column) else "∞"
+        words = {math.inf: endless, -math.inf: "−∞"}
+        return ["" if math.isnan(x) else words.get(x) or write(x) for x in numbers]
 
     def _writer(self, name: str, numbers: Floats) -> Callable[[float], str]:
         if name.endswith("p_value"):
@@ -101,6 +112,11 @@ class Table:
             if np.allclose(sizes, sizes.round(fewer), rtol=1e-12, atol=0):
                 return f"{grouped}.{fewer}f"
         return f"{grouped}.{decimals}f" if decimals <= 7 else f"z.{digits}g"
+
+
+def is_an_age(column: str) -> bool:
+    """Whether infinity in this column means never."""
+    return column.removesuffix(PUBLISHED).endswith(("threshold", "interval", "age"))
 
 
 def _p_value(value: float) -> str:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from jsp.experiments.ground.wording import amount, capitalised, count, listing, spaced
 from jsp.experiments.model import Run, Units
 from jsp.experiments.views.doubts import MOST_DOUBTS, doubts
@@ -23,11 +25,36 @@ def finding(run: Run) -> list[str]:
     instances = run.policies["instance"].nunique()
     if instances == 1:
         return [*_advice(run), *doubts(run)]
+    if summary := parts_summary(run):
+        return [*summary, *doubts(run)]
     if not has_separate_cases(run):
         return [*_comparison(run), *doubts(run)]
     first = run.where(instance=run.recommendations["instance"].iloc[0])
     opening = f"The run has {count(instances, 'separate case')}{of_instance(first)}."
     return [opening, *_advice(first), *doubts(first)]
+
+
+def parts_summary(run: Run) -> list[str]:
+    """What the policies of a parts list come to together. Nothing for any other design."""
+    if not run.outline.lists_parts or has_separate_cases(run) or run.recommendations.empty:
+        return []
+    if paragraphs := run.model.hooks.summarise(run):
+        return paragraphs
+    if not run.manifest.get("inputs") or (savings := gains(run).dropna()).empty:
+        return []
+    verb = "earn" if run.model.sense < 0 else "save"
+    return [
+        f"The table `recommendations` has the policy for each of {count(len(savings), 'part')}. "
+        f"Together they {verb} {worth(run, savings.sum())} over '{run.outline.given_policies[0]}'."
+    ]
+
+
+def gains(run: Run) -> "pd.Series[float]":
+    """By instance, what the recommendation gains over the first of the user's own policies."""
+    rows, objective = run.policies.set_index("instance"), run.model.objective
+    theirs = rows.loc[rows["approach"].isin(run.outline.given_policies[:1]), objective]
+    ours = run.recommendations.set_index("instance")[objective]
+    return run.model.sense * (theirs.reindex(ours.index) - ours)
 
 
 def has_separate_cases(run: Run) -> bool:

@@ -48,4 +48,16 @@ MODEL = Model(
     references=("best", "exact"),
     preferred=("exact",),
     system=("lifetime", "lead_time"),
+    glossary={
+        "best": "simulates every age and order quantity, and takes the best",
+        "A1": "searches a formula that takes the last units' time in service at its mean",
+        "A2": "searches a simpler formula, which also takes the last unit's life at its mean",
+        "A2-printed": "is A2 with the slip in the thesis' equation 3.42",
+        "S1": "takes the classical age, then an economic batch for one demand per threshold",
+        "S2": "takes the classical age, then an economic batch for one demand per mean life",
+        "S3": "takes the classical age, then an economic batch for the true rate of demand",
+        "S4": "takes the classical age, then A1's best batch without the costs of replacing",
+        "S5": "takes the classical age, then A1's best batch with all costs",
+        "exact": "is the optimum of the thesis' rule, computed without sampling",
+    },
 )

@@ -87,9 +87,14 @@ def _futility(parameters: Parameters, row: Row) -> str:
     )
 
 
+def order_point(threshold: float, lead_time: float) -> tuple[int, float]:
+    """The spares that are left when the order goes out, and the age of the component in use."""
+    cover, order_delay = order_timing(np.array(threshold), lead_time)
+    return (int(cover) - 1, float(order_delay)) if lead_time else (0, threshold)
+
+
 def _ordering(parameters: Parameters, units: Units, threshold: float) -> str:
-    cover, order_delay = order_timing(np.array(threshold), parameters.lead_time)
-    delay, spares = float(order_delay), int(cover) - 1
+    spares, delay = order_point(threshold, parameters.lead_time)
     if parameters.lead_time == 0:
         return "when a replacement is due and the shelf is empty"
     shelf = f"{count(spares, 'spare')} left" if spares else "no spare left"

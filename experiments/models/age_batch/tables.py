@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
+from jsp.experiments.ground.wording import listing
 from jsp.experiments.model import Run, Stated, Table, View, law
+from jsp.experiments.models.age_batch.advice import order_point, rule
 from jsp.experiments.models.age_batch.schema import Parameters
 from jsp.experiments.views.tables import comparisons
-from jsp.experiments.views.tables.catalogue import can_test, compares, policy_table
+from jsp.experiments.views.tables.catalogue import can_test, compares, policy_table, recommendations
 
 APPROXIMATIONS = ("A1", "A2", "A2-printed")
 SEQUENTIAL = ("S1", "S2", "S3", "S4", "S5")
@@ -22,7 +24,7 @@ def lifetimes_of(run: Run) -> dict[str, Stated]:
     for number in run.policies["instance"].unique():
         stated = cast(Parameters, run.instances[number].parameters).lifetime
         family, *values = stated.model_dump().values()
-        found[f"{family}({', '.join(f'{value:.12g}' for value in values)})"] = stated
+        found[f"{family}({', '.join(f'{value:.6g}' for value in values)})"] = stated
     return found
 
 
@@ -38,7 +40,9 @@ def _by_level(run: Run, approaches: Sequence[str]) -> Table:
     if reference := run.outline.first_of(run.model.references):
         approaches = [reference, *approaches]
     columns = ["delta_pct", *run.model.policy_columns]
-    title = f"Mean loss against {comparisons.reference_name(run)} and mean policy, by factor level"
+    whose = listing(name for name in approaches if name in run.approaches and name != reference)
+    against = comparisons.reference_name(run)
+    title = f"Mean loss of {whose} against {against}, and mean policy, by factor level"
     table = comparisons.means_by_level(run, title, columns, approaches)
     return replace(table, decimals={"order_quantity": 2})
 
@@ -67,6 +71,21 @@ def _lifetimes(run: Run) -> Table:
         for name, stated in lifetimes_of(run).items()
     ]
     return Table("The lifetime distributions", pd.DataFrame(records), ["lifetime"])
+
+
+def _recommendations(run: Run) -> Table:
+    def in_words(row: Any) -> str:
+        return rule(run.instances[row["instance"]].parameters, run.units, row)
+
+    def timing(row: Any) -> dict[str, float]:
+        spares, age = order_point(row["threshold"], row["lead_time"])
+        return {"order_at_spares": spares, "order_at_age": age}
+
+    table = recommendations(run, in_words, timing)
+    note = (
+        "Order when that many spares are left, and the component in use reaches that age or fails."
+    )
+    return replace(table, notes=[note, *table.notes])
 
 
 TABLES: dict[str, View[Table]] = {
@@ -102,4 +121,5 @@ TABLES: dict[str, View[Table]] = {
     ),
     "lifetimes": View("the lifetime distributions (table 4.3)", _lifetimes),
     "exact": View("every policy's profit without sampling error", _exact),
+    "recommendations": View("the policy to follow in each instance", _recommendations),
 }

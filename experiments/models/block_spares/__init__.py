@@ -36,6 +36,13 @@ class _Hooks(Hooks[BlockSpares]):
         return PLOTS
 
 
+_ORDERINGS = {
+    "joint": "supplies blocks and failures from one (s, S) stock",
+    "foresight": "orders what each block will need, which no plant can know",
+    "average-skip": "orders for each block by the units that past blocks skipped",
+    "average-failure": "orders for each block by the failures so far",
+}
+
 MODEL = Model(
     name="block-spares",
     summary="modified block replacement with (s, S) spares (Duijzer 2011)",
@@ -54,4 +61,11 @@ MODEL = Model(
     ),
     task_per_approach=True,
     simplest=("no-blocks",),
+    glossary={
+        **{name: f"{text}, tuned on a response surface" for name, text in _ORDERINGS.items()},
+        **{
+            f"{name}-direct": f"{text}, tuned by direct search" for name, text in _ORDERINGS.items()
+        },
+        "no-blocks": "replaces only at failure, with the best (s, S)",
+    },
 )

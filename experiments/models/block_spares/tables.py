@@ -3,9 +3,10 @@
 from functools import partial
 
 from jsp.experiments.model import Run, Table, View
+from jsp.experiments.models.block_spares.advice import rule
 from jsp.experiments.models.block_spares.schema import ORDERINGS
 from jsp.experiments.models.surfaces.tables import surface_tables
-from jsp.experiments.views.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.catalogue import policy_table, recommendations, stored_table
 
 
 def _variances(run: Run) -> Table:
@@ -13,6 +14,10 @@ def _variances(run: Run) -> Table:
     rows = run.policies.join(variance.rename("variance"), on=["instance", "approach"])
     title = "The mean cost rate, and its variance between runs"
     return policy_table(run, title, rows, ["cost_rate", "half_width", "variance", "units_ordered"])
+
+
+def _recommendations(run: Run) -> Table:
+    return recommendations(run, partial(rule, run.units.period))
 
 
 TABLES: dict[str, View[Table]] = {
@@ -40,4 +45,5 @@ TABLES: dict[str, View[Table]] = {
             keys=["interval"],
         ),
     ),
+    "recommendations": View("the policy to follow in each instance", _recommendations),
 }

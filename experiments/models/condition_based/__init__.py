@@ -53,4 +53,9 @@ MODEL = Model(
     references=("optimal",),
     preferred=("optimal",),
     task_per_approach=True,
+    glossary={
+        "optimal": "replaces and orders by the condition of all components",
+        "min-max": "orders by the best (s, S), and replaces by condition",
+        "single-component": "gives each component its own spares and its own best policy",
+    },
 )

@@ -5,8 +5,9 @@ from functools import partial
 
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Run, Table, View
+from jsp.experiments.models.condition_based.advice import rule
 from jsp.experiments.models.condition_based.lookup import decisions_at, parse_levels
-from jsp.experiments.views.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.catalogue import policy_table, recommendations, stored_table
 from jsp.experiments.views.tables.levels import describing_columns
 
 
@@ -45,6 +46,10 @@ def _decisions(run: Run) -> Table:
     return replace(table, frame=frame, keys=[key for key in table.keys if key in frame])
 
 
+def _recommendations(run: Run) -> Table:
+    return recommendations(run, partial(rule, run.units.period), appendices=["decisions"])
+
+
 TABLES: dict[str, View[Table]] = {
     "solutions": View("bounds, iterations and states", _solutions),
     "decisions": View("the decision in every state (figures 7.2, 7.3)", _decisions),
@@ -63,4 +68,5 @@ TABLES: dict[str, View[Table]] = {
         lambda outline: outline.has("min-max"),
     ),
     "simulated": View("the computed cost beside a simulation", _simulated),
+    "recommendations": View("the policy to follow in each instance", _recommendations),
 }

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from jsp.experiments.model import Hooks, Model, Recorder, Run, Table, View
-from jsp.experiments.models.fleet.schema import FAMILIES, SharedSpares
+from jsp.experiments.models.fleet.schema import FAMILIES, GOOD_ENOUGH, SharedSpares
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +24,11 @@ class _Hooks(Hooks[SharedSpares]):
         from jsp.experiments.models.fleet.advice import advise
 
         return advise(run)
+
+    def summarise(self, run: Run) -> list[str]:
+        from jsp.experiments.models.fleet.summary import summarise
+
+        return summarise(run)
 
     def tables(self) -> Mapping[str, View[Table]]:
         from jsp.experiments.models.fleet.tables import TABLES
@@ -58,6 +63,14 @@ MODEL = Model(
     ),
     references=("joint",),
     preferred=FAMILIES,
-    good_enough=0.002,
+    good_enough=GOOD_ENOUGH,
+    uses_draws=True,
+    glossary={
+        "joint": "chooses the age, the min and max, when to order ahead, and a reserve",
+        "min-max": "chooses the age, and a plain min and max",
+        "run-to-failure": "replaces only at failure, with the best min and max",
+        "sequential": "is common practice: first the age, and then a stock for Poisson demand",
+        "thesis": "is the best policy of Kaya's rule",
+    },
     system=("machines", "lifetime", "lead_time", "preventive_time", "corrective_time"),
 )

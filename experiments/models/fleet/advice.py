@@ -6,7 +6,8 @@ from functools import partial
 
 from jsp.experiments.ground.wording import amount, count
 from jsp.experiments.model import Run, Units
-from jsp.experiments.models.fleet.schema import Parameters
+from jsp.experiments.models.fleet.savings import FAILING, Draws, with_savings
+from jsp.experiments.models.fleet.schema import GOOD_ENOUGH, Parameters
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 HARDLY_ANY = 0.05  # spares on the shelf, on average
@@ -37,7 +38,9 @@ def advise(run: Run) -> list[str]:
         " ".join(_reasons(given, chosen, is_searched)),
         f"{outcome(run)} {_service(units, chosen)}",
         " ".join(_alternatives(units, chosen, rows)),
+        _price_of_targets(units, given, chosen),
         *others,
+        _sureness(run),
     ]
     return [each for each in paragraphs if each]
 
@@ -140,6 +143,44 @@ def _alternatives(units: Units, chosen: Row, rows: dict[str, Row]) -> Iterator[s
 def _saving(units: Units, dearer: Row, cheaper: Row) -> str:
     saving = dearer["cost_rate"] - cheaper["cost_rate"]
     return f"{units.yearly(saving, 3)} ({100 * saving / (dearer['cost_rate'] or 1):.1f} %)"
+
+
+def _price_of_targets(units: Units, given: Parameters, chosen: Row) -> str:
+    if not given.targets().are_set:
+        return ""
+    free = chosen.get("cost_rate_without_targets", math.nan)
+    if math.isnan(free):
+        extra = units.yearly(chosen["holding_cost_rate"], 3)
+        return f"Holding the stock for your target costs {extra}."
+    if chosen["cost_rate"] - free <= max(chosen["half_width"], GOOD_ENOUGH * free):
+        return "Your target costs nothing: the cheapest policy meets it, or all but."
+    extra = units.yearly(chosen["cost_rate"] - free, 3)
+    return f"Meeting your target costs {extra} more than the cheapest policy without it."
+
+
+def _sureness(run: Run) -> str:
+    """What other lifetimes that the records allow would make of the policy."""
+    rows = with_savings(run, run.recommendations)
+    found, units, against = (
+        Draws(run, rows).ranges().iloc[0],
+        run.units,
+        rows["saving_against"].iloc[0],
+    )
+    if math.isnan(found["cost_rate_low"]):
+        return ""
+    words = (
+        "The lifetime is fitted, so it is uncertain. A 90 % range for the cost is "
+        f"{units.yearly_range(found['cost_rate_low'], found['cost_rate_high'])}"
+    )
+    if not math.isnan(found["saving_low"]) and against != rows["approach"].iloc[0]:
+        against = "running to failure" if against == FAILING else f"'{against}'"
+        saving = units.yearly_range(found["saving_low"], found["saving_high"])
+        words += f", and for the saving against {against} {saving}"
+    chance = found["prevention_pays_pct"]
+    said = "over 99" if chance == 100 else "under 1" if chance == 0 else f"{chance:.0f}"
+    if run.instance.parameters.lifetime.draws.startswith("exponential"):
+        return f"{words}. An exponential fit cannot tell whether preventive replacement pays."
+    return f"{words}. The chance that preventive replacement pays at all is {said} %."
 
 
 def _unmet_targets(run: Run) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import STEADY_REPLICATIONS, Effort, Estimate, Window, until_precise
+from jsp.engine.fleet.frontier import one_for_one
 from jsp.engine.fleet.long_run import Paths
 from jsp.engine.fleet.race import Misses
 from jsp.engine.fleet.system import Policy, Rates
@@ -21,6 +22,8 @@ SHARP, MOST_SHARPENING = 0.0008, 16
 MOST_UNITS = 40_000_000  # the cap on one attempt at a policy's cost
 # With a target for the fill rate, the runs hold about this many failures that may find no spare.
 ALLOWED_MISSES, MOST_RUN_UNITS = 2000, 400_000
+ROUGH_RUNS, ROUGH_UNITS = 10, (8000, 32_000)
+ROUGH_ERRORS = 0.003, 0.02  # the half-width to reach, near the least cost and far from it
 VAGUE = 0.25  # a half-width, as a share of what a target allows
 TARGETS = "fill rate", "availability"
 
@@ -73,6 +76,33 @@ class Judge:
         if policy.order_quantity < given.min_order_quantity:
             doubts.insert(0, "its order_quantity is below min_order_quantity")
         return Judged(policy, values, self._samples(rates), doubts, meets_targets)
+
+    def roughly(self, policy: Policy, least_cost: float) -> Judged:
+        """For the frontier: the further a cost is above the least, the less sure it need be."""
+        paths, given = self.paths, self.instance.parameters
+        if policy.is_idle(given.machines):
+            return self.judged(policy)
+        rates, error, length = one_for_one(paths.fleet, policy), 0.0, math.inf
+        for units in ROUGH_UNITS if rates is None else ():
+            window = paths.window(policy, units)
+            found = paths.rates(policy, ROUGH_RUNS, window)
+            costs = Estimate(given.prices().weights() @ found)
+            unseen = costs.share(paths.unseen(policy, given.prices(), found, window))
+            rates, error, length = Rates(*found), max(costs.noise, unseen), window.length
+            if error <= np.clip(costs.share(costs.mean - least_cost) / 4, *ROUGH_ERRORS):
+                break
+        assert rates is not None
+        misses = Misses.of(rates, given.machines, length)
+        meets_targets = misses.excess(given.targets(), 2) == 0
+        if not meets_targets and misses.excess(given.targets(), -1) == 0:
+            return self.judged(policy)
+        samples, seen = self._samples(rates), rates.seen_failures.sum()
+        values = {
+            **policy._asdict(),
+            "half_width": error * samples["cost_rate"].mean(),
+            "fill_rate_pct": 100 * (1 - rates.unfilled.sum() / seen) if seen else math.nan,
+        }
+        return Judged(policy, values, samples, [], meets_targets)
 
     def _units(self, policy: Policy) -> float:
         """Those of a first run."""

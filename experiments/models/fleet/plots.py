@@ -12,6 +12,7 @@ from jsp.engine.effort import Protocol
 from jsp.engine.fleet.system import Policy, Rates
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Run, Streams, View
+from jsp.experiments.models.fleet.budget import frontier_plot, has_a_budget
 from jsp.experiments.models.fleet.schema import Parameters
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import cost_split
@@ -62,7 +63,7 @@ class _Subject(NamedTuple):
         axes.errorbar(
             places, costs.mean(axis=1), half_width(costs), **canvas.series(0, label=label)
         )
-        axes.set_ylabel("cost rate")
+        axes.set_ylabel(f"cost per {self.run.units.period}" if self.run.units.time else "cost rate")
 
 
 def _mark(axes: Axes, place: float) -> None:
@@ -87,7 +88,7 @@ def _threshold(run: Run) -> Figure:
     axes.plot(ages, ideal, **canvas.series(1, marker="", label="with spares always at hand"))
     if math.isfinite(policy.threshold):
         _mark(axes, policy.threshold)
-    axes.set_xlabel("age of replacement")
+    axes.set_xlabel(", ".join(filter(None, ["age of replacement", run.units.time])))
     canvas.legend(figure)
     return figure
 
@@ -140,7 +141,7 @@ def _sample_path(run: Run) -> Figure:
         axes.step(times, values, where="post", **canvas.series(index, marker="", label=label))
         canvas.whole_ticks(axes.yaxis)
     above.set_ylabel("spares")
-    below.set(xlabel="time", ylabel="machines")
+    below.set(xlabel=run.units.time or "time", ylabel="machines")
     canvas.legend(figure)
     return figure
 
@@ -148,6 +149,9 @@ def _sample_path(run: Run) -> Figure:
 PLOTS: dict[str, View[Figure]] = {
     "threshold": View("the cost against the age of replacement", _threshold),
     "reorder-point": View("the cost and the fill rate against the reorder point", _reorder_point),
+    "frontier": View(
+        "the cost and the availability against the stock value", frontier_plot, has_a_budget
+    ),
     "cost-split": View("what each policy's cost is made of", cost_split),
     "sample-path": View("the stock and the waiting machines in one run", _sample_path),
 }

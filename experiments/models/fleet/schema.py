@@ -24,6 +24,7 @@ from jsp.experiments.model import (
 )
 
 Approach = Literal["joint", "min-max", "run-to-failure", "sequential", "thesis"]
+GOOD_ENOUGH = 0.002  # the share of the cost that a simpler family may lose
 FAMILIES = "run-to-failure", "min-max", "joint"  # the simplest first
 
 Batch = Annotated[int, Field(ge=1, le=LARGEST_BATCH), NUMERIC]
@@ -136,11 +137,17 @@ class Simulation(model.Sampling):
         return Protocol(self.horizon, self.warm_up, self.precision)
 
 
+class Search(model.Section):
+    frontier: bool = True
+    """Whether to keep the best policies for less stock too, which a budget chooses from."""
+
+
 class SharedSpares(model.Instance):
     parameters: Parameters
     approaches: tuple[Approach, ...] = ("joint", "min-max", "run-to-failure", "sequential")
     policies: tuple[Policy, ...] = ()
     simulation: Simulation = Simulation()
+    search: Search = Search()
 
     def problems(self) -> Iterator[Problem]:
         given, fleet = self.parameters, self.parameters.fleet()

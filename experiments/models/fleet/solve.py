@@ -13,6 +13,7 @@ from jsp.engine.fleet.search import Found, Search
 from jsp.engine.fleet.system import Fleet, Policy, Targets
 from jsp.experiments.ground.wording import amount
 from jsp.experiments.model import Recorder, Streams, note_of
+from jsp.experiments.models.fleet.alternatives import record_draws, record_frontier
 from jsp.experiments.models.fleet.judging import Judge, Judged
 from jsp.experiments.models.fleet.schema import FAMILIES, SharedSpares
 
@@ -43,12 +44,33 @@ def solve(instances: Mapping[int, SharedSpares], record: Recorder) -> None:
             if is_hopeless and not own.meets_targets:
                 own.doubts.append("no approach meets it either")
         bound = classical.lower_bound(fleet, prices)
+        solved = {name: row for name, row in rows.items() if isinstance(row, Judged)}
+        without_targets = _without_targets(instance, searching, judging, solved)
+        if solved:
+            record_frontier(record, number, searching, judge, solved)
+            record_draws(record, number, judge, solved)
         for name, row in rows.items():
             if isinstance(row, str):
                 record.policy(number, name, {"cost_rate": math.nan, "note": row})
                 continue
             values = {"lower_bound": bound, "excess": row.cost - bound, "note": note_of(row.doubts)}
-            record.policy(number, name, row.values | values, row.samples)
+            record.policy(number, name, row.values | values | without_targets, row.samples)
+
+
+def _without_targets(
+    instance: SharedSpares, searching: Paths, judging: Paths, solved: dict[str, Judged]
+) -> dict[str, float]:
+    """The least cost if there were no targets, which tells what they cost."""
+    given = instance.parameters
+    families = [name for name in FAMILIES if name in solved]
+    if not (families and given.targets().are_set and given.downtime_cost):
+        return {}
+    free = given.model_copy(update={"min_fill_rate_pct": None, "min_availability_pct": None})
+    known = [solved[name].policy for name in families]
+    search = Search(Race(searching, free.prices(), free.targets()), free.min_order_quantity, known)
+    policy = search.best(cast(Family, families[-1])).policy
+    cost = Judge(judging, instance.model_copy(update={"parameters": free})).judged(policy).cost
+    return {"cost_rate_without_targets": min(cost, *(solved[name].cost for name in families))}
 
 
 def _searched(

@@ -5,6 +5,8 @@ import pandas as pd
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Outline, Run, Table, View
+from jsp.experiments.models.fleet.budget import allocation, frontier, has_a_budget
+from jsp.experiments.models.fleet.stock_plan import recommendations
 from jsp.experiments.views.tables.catalogue import policy_table
 from jsp.experiments.views.tables.levels import by_level, describing_columns
 
@@ -67,6 +69,9 @@ def _with_joint(other: str, outline: Outline) -> bool:
 
 
 TABLES: dict[str, View[Table]] = {
+    "recommendations": View("each part's age, min, max and saving", recommendations),
+    "allocation": View("each part's policy within a budget for stock", allocation, has_a_budget),
+    "frontier": View("the least cost for each budget for stock", frontier, has_a_budget),
     "excess": View("each policy's cost above the lower bound", _excess),
     "gains": View(
         "the gain over Kaya's rule, overall and by factor level",

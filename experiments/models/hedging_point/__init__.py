@@ -57,4 +57,12 @@ MODEL = Model(
     ),
     task_per_approach=True,
     simplest=("ARP-direct", "ARP", "BRP-direct", "BRP"),
+    glossary={
+        "ARP": "maintains at an age, tuned on a response surface",
+        "BRP": "maintains at fixed times, tuned on a response surface",
+        "MBRP": "maintains at fixed times but skips a young machine, tuned on a response surface",
+        "ARP-direct": "maintains at an age, tuned by direct search",
+        "BRP-direct": "maintains at fixed times, tuned by direct search",
+        "MBRP-direct": "maintains at fixed times but skips a young machine, tuned by direct search",
+    },
 )

@@ -60,4 +60,14 @@ MODEL = Model(
     preferred=("sample-average",),
     main_table="items",
     task_per_approach=True,
+    glossary={
+        "sample-average": "is the one policy that is best over all scenarios",
+        "exact": "averages the proven optimum of each scenario, as the thesis does",
+        "genetic": "averages what the thesis' genetic algorithm finds for each scenario",
+        "mean-demand": "is the optimum if demand were always its mean",
+        "reorder-at-zero": "is 'exact' with a reorder point of 0",
+        "review-every-period": "is 'exact' with a review in every period",
+        "maintain-every-period": "is 'exact' with a maintenance in every period",
+        "maintain-last": "is 'exact' with the longest maintenance interval",
+    },
 )

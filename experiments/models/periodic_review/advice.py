@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import pandas as pd
+
 from jsp.experiments.ground.wording import every, listing
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
@@ -33,14 +35,18 @@ def advise(run: Run) -> list[str]:
 
 
 def _plan(run: Run, row: Row) -> str:
-    review, period = row["review_interval"], run.units.period
-    items = run.where(approach=row["approach"]).frame("items").to_dict("records")
-    levels = listing(
-        f"({item['reorder_point']}, {item['order_up_to']}) for {item['item']}" for item in items
-    )
-    stock = (
-        f"Use (s, S) = {levels}." if len(items) <= MOST_NAMED else "The table `items` has s and S."
-    )
+    items = run.where(approach=row["approach"]).frame("items")
+    return plan(run.units.period, row, items if len(items) <= MOST_NAMED else None)
+
+
+def plan(period: str, row: Row, items: pd.DataFrame | None) -> str:
+    review, stock = row["review_interval"], "The table `items` has s and S."
+    if items is not None:
+        levels = listing(
+            f"({item['reorder_point']}, {item['order_up_to']}) for {item['item']}"
+            for item in items.to_dict("records")
+        )
+        stock = f"Use (s, S) = {levels}."
     return (
         f"Review the stock {every(review, period)}, at the {period}'s end, and maintain "
         f"{every(review * row['maintenance_multiple'], period)} from {period} 1. {stock}"

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from jsp.experiments.model import Run, Table, View
-from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT
+from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT, ORDERING, plan
 from jsp.experiments.store.ranking import loss_pct
-from jsp.experiments.views.tables.catalogue import policy_table, stored_table
+from jsp.experiments.views.tables.catalogue import policy_table, recommendations, stored_table
 
 FORESIGHT = (
     "A wait-and-see cost needs foresight: each scenario has its own s and S, chosen with its "
@@ -58,6 +59,15 @@ def _totals(run: Run) -> Table:
     )
 
 
+def _recommendations(run: Run) -> Table:
+    items = dict(iter(run.frame("items").groupby(["instance", "approach"])))
+
+    def in_words(row: Any) -> str:
+        return f"{plan(run.units.period, row, items[row['instance'], row['approach']])} {ORDERING}"
+
+    return recommendations(run, in_words, appendices=["items"])
+
+
 TABLES: dict[str, View[Table]] = {
     "out-of-sample": View("in-sample costs beside those on fresh scenarios", _out_of_sample),
     "items": View(
@@ -91,4 +101,5 @@ TABLES: dict[str, View[Table]] = {
             notes=["The first item's cost includes the preventive maintenance of all."],
         ),
     ),
+    "recommendations": View("the policy to follow in each instance", _recommendations),
 }

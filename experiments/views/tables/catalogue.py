@@ -1,7 +1,8 @@
 """The tables that every model has, and the way to any table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -45,9 +46,35 @@ def _policies(run: Run) -> Table:
     return policy_table(run, f"Policies of {run.name}", run.policies, columns)
 
 
-def _recommendations(run: Run) -> Table:
+def recommendations(
+    run: Run,
+    rule: Callable[[Any], str] | None = None,
+    further: Callable[[Any], Mapping[str, Any]] = lambda row: {},
+    appendices: Sequence[str] = (),
+) -> Table:
+    """For a model whose policy takes more than its columns to state.
+
+    Args:
+        rule: Puts a row of `policies` into words, for the exports.
+        further: Gives more columns of a row.
+        appendices: The tables that a spreadsheet needs too.
+    """
+    rows = run.recommendations.reset_index(drop=True)
+    records = rows.to_dict("records")
+    added = pd.DataFrame([dict(further(row)) for row in records])
     columns = [*run.model.policy_columns, run.model.objective, "half_width"]
-    return policy_table(run, "The recommended policy per instance", run.recommendations, columns)
+    table = policy_table(run, "The recommended policy per instance", rows, columns)
+    frame = table.frame.join(added)
+    if rule:
+        frame["in_words"] = list(map(rule, records))
+    sheets = {name: partial(_of_recommended, run, name) for name in appendices}
+    return replace(table, frame=frame, exported=["in_words"], appendices=sheets)
+
+
+def _of_recommended(run: Run, name: str) -> Table:
+    table = TABLES.build(run, name)
+    keys = [key for key in ("instance", "approach") if key in table.frame]
+    return replace(table, frame=table.frame.merge(run.recommendations[keys]))
 
 
 def _measures(run: Run) -> Table:
@@ -106,7 +133,7 @@ TABLES: Catalogue[Table] = Catalogue(
     lambda model: model.hooks.tables(),
     {
         "policies": View("every policy and its objective", _policies),
-        "recommendations": View("the policy to follow in each instance", _recommendations),
+        "recommendations": View("the policy to follow in each instance", recommendations),
         "measures": View("every policy's secondary measures", _measures),
         "instances": View("the parameters of each instance", _instances),
         "losses": View(
@@ -133,7 +160,25 @@ def build_table(run: Run, name: str) -> Table:
     if own and frame.empty:
         wanted = " and ".join(f"{key}={value}" for key, value in own.items())
         raise InputError(f"no row of the table '{name}' has {wanted}")
-    return _with_doubts(run, replace(table, frame=frame))
+    return _with_glossary(run, _with_doubts(run, replace(table, frame=frame)))
+
+
+def _with_glossary(run: Run, table: Table) -> Table:
+    """Say what each approach is that the table names: in a cell, a heading or its title."""
+    frame = table.frame
+    named = {
+        x for key in ("approach", "first", "second") if key in frame for x in frame[key].unique()
+    }
+    named |= {str(name).removeprefix("over_").removesuffix("_pct") for name in frame.columns}
+    named |= {
+        word.strip("'") for word in table.title.split() if word[0] == "'" or word[0].isupper()
+    }
+    return replace(table, notes=[*table.notes, *glossary(run, named)])
+
+
+def glossary(run: Run, approaches: Collection[str]) -> list[str]:
+    known, used = run.model.glossary, run.outline.approaches
+    return [f"'{name}' {known[name]}." for name in known if name in approaches and name in used]
 
 
 def _with_doubts(run: Run, table: Table) -> Table:

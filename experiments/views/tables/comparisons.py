@@ -9,7 +9,7 @@ import pandas as pd
 
 from jsp.engine.arrays import Flags
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.ground.wording import count
+from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.model import Run, Table
 from jsp.experiments.store.ranking import leaders
 from jsp.experiments.views.tables.levels import by_level, described, describing_columns, row_keys
@@ -45,7 +45,8 @@ def losses(run: Run, approaches: Sequence[str] | None = None) -> Table:
     notes = ["The first five columns count the instances in each band of Δ%."]
     if left_out := rows["delta_pct"].isna().sum():
         notes.append(f"Left out for lack of a result: {count(left_out, 'row')} of `policies`.")
-    title = f"Loss Δ% against {reference_name(run)} over {instances}"
+    whose = listing(record["approach"] for record in records) if approaches else "each approach"
+    title = f"Loss Δ% of {whose} against {reference_name(run)} over {instances}"
     return Table(title, pd.DataFrame(records), ["approach"], notes)
 
 

@@ -14,9 +14,10 @@ import pandas as pd
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import inert, one_line, spaced
 from jsp.experiments.model import Table
+from jsp.experiments.model.table import is_an_age
 from jsp.experiments.views.tables.terminal import layout
 
-_XLSX_ROWS = 1_048_576
+_XLSX_ROWS, _APPENDIX_ROWS = 1_048_576, 100_000
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -86,30 +87,56 @@ def _json(table: Table) -> str:
 
 def _xlsx(table: Table) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     if len(table.frame) >= _XLSX_ROWS:
         raise InputError("the table has more rows than a spreadsheet holds; use --format csv")
     workbook = Workbook()
-    sheet = workbook.worksheets[0]
-    sheet.title = "table"
-    sheet.freeze_panes = "A2"
-    for row in [[inert(name) for name in table.frame.columns], *_records(table)]:
-        sheet.append(row)
-    for number, (name, cells) in enumerate(zip(table.frame, sheet.columns, strict=True), 1):
-        cells[0].font = Font(bold=True)
-        for cell in cells:
-            if isinstance(cell.value, str):
-                cell.data_type = "s"  # openpyxl takes a leading = for a formula
-        widest = max(map(len, [str(name), *table.cells(str(name))]))
-        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, 60)
-    notes = workbook.create_sheet("notes")
-    for number, text in enumerate([table.title, *table.notes], 1):
+    workbook.worksheets[0].title = "table"
+    _fill_sheet(workbook.worksheets[0], table)
+    notes, texts = workbook.create_sheet("notes"), [table.title, *table.notes]
+    for name, build in table.appendices.items():
+        if len((appendix := build()).frame) > _APPENDIX_ROWS:
+            texts.append(f"The table `{name}` is too long to be a sheet here; export it by itself.")
+        else:
+            _fill_sheet(workbook.create_sheet(name), appendix)
+            texts += [f"The sheet `{name}`: {appendix.title}.", *appendix.notes]
+    for number, text in enumerate(texts, 1):
         notes.cell(number, 1, inert(text)).data_type = "s"
     stream = io.BytesIO()
     workbook.save(stream)
     return stream.getvalue()
+
+
+def _fill_sheet(sheet: Any, table: Table) -> None:
+    """A table with headings of its own is for people, and is formatted for them."""
+    from openpyxl.styles import Alignment, Font
+
+    names = list(map(str, table.frame.columns))
+    for row in [[inert(table.headings.get(name, name)) for name in names], *_records(table)]:
+        sheet.append(row)
+    sheet.freeze_panes = "A2"
+    for name, (heading, *cells) in zip(names, sheet.columns, strict=True):
+        heading.font, heading.data_type = Font(bold=True), "s"
+        for cell in cells:
+            if table.headings and cell.value == "inf" and is_an_age(name):
+                cell.value = "never"
+            if isinstance(cell.value, str):
+                cell.data_type = "s"  # openpyxl takes a leading = for a formula
+            elif table.headings and isinstance(cell.value, float) and cell.value % 1:
+                cell.number_format = _number_format(name, cell.value)
+        words = str(heading.value).split() if table.headings else [name]
+        widest = max(map(len, [*words, *table.cells(name)]), default=0)
+        sheet.column_dimensions[heading.column_letter].width = min(widest + 3, 60)
+        if table.headings:
+            heading.alignment = Alignment(wrap_text=True, vertical="top")
+    if table.headings:
+        sheet.auto_filter.ref = sheet.dimensions
+
+
+def _number_format(name: str, value: float) -> str:
+    if abs(value) >= 100 and not name.endswith("_pct"):
+        return "#,##0"
+    return "0.00" if abs(value) >= 0.1 else "General"
 
 
 def _escaped_rows(table: Table, escape: Callable[[str], str]) -> list[list[str]]:

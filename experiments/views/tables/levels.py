@@ -61,3 +61,10 @@ def of_instance(run: Run) -> str:
     if run.outline.instances == 1:
         return ""
     return f". Instance {run.policies['instance'].iloc[0]}: {instance_name(run)}".rstrip(": ")
+
+
+def part_names(run: Run, rows: pd.DataFrame) -> list[str]:
+    """By their first label, or else their number."""
+    labels = rows[run.outline.labels[0]] if run.outline.labels else [None] * len(rows)
+    pairs = zip(labels, rows["instance"], strict=True)
+    return [name if isinstance(name, str) else f"instance {number}" for name, number in pairs]

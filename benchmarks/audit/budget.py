@@ -1,0 +1,61 @@
+"""Allocations against brute force: `python -m benchmarks.audit.budget`.
+
+Every min/max policy on a grid is simulated for three parts that wear out, and every combination is
+tried. Both choices are then priced on long runs of other numbers.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from benchmarks.measuring import empty_folder, report
+from jsp.engine.effort import Protocol
+from jsp.engine.fleet.long_run import Paths
+from jsp.engine.fleet.system import Policy, Rates
+from jsp.engine.knapsack import efficient
+from jsp.engine.streams import Streams
+from jsp.experiments import run
+from tests.fleet.cases import parameters
+
+PARTS = {"pumps": 308, "gearboxes": 1116, "sharp": 69}  # with about their best ages
+SHARES = 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9  # of the stock that no budget limits
+
+
+def priced(given, policies, purpose, units):
+    """Rows of stock value and cost rate."""
+    paths, rows = Paths(given.fleet(), Streams(1, purpose), Protocol()), []
+    for policy in policies:
+        rates = paths.rates(policy, 4, paths.window(policy, units / 4)).mean(axis=1)
+        rows.append((given.unit_cost * Rates(*rates).stock, given.prices().weights() @ rates))
+    return np.array(rows)
+
+
+def options(given, age):
+    ages = [*(age * np.linspace(0.5, 1.2, 15)), math.inf]
+    grid = [Policy.min_max(*each) for each in itertools.product(ages, range(-2, 9), range(1, 6))]
+    grid = [grid[index] for index in efficient(*priced(given, grid, "audit search", 100_000).T)]
+    return priced(given, grid, "audit", 2_000_000)
+
+
+def main():
+    config = {"model": "fleet", "cases": [parameters(name) | {"name": name} for name in PARTS]}
+    with empty_folder() as folder:
+        result = run(config | {"approaches": ["min-max"]}, out=folder / "run", jobs=1)
+        parts = [each.parameters for each in result.instances.values()]
+        first, second, third = map(options, parts, PARTS.values())
+        totals = (first[:, None, None] + second[:, None] + third).reshape(-1, 2)
+        most, losses = result.recommendations["stock_value"].sum(), []
+        for share in SHARES:
+            rows = result.where(budget=share * most).table("allocation")
+            columns = rows[["threshold", "reorder_point", "order_quantity"]]
+            chosen = [[Policy.min_max(*own)] for own in columns.itertuples(index=False)]
+            pairs = zip(parts, chosen, strict=True)
+            cost = sum(priced(given, own, "audit", 2_000_000)[0, 1] for given, own in pairs)
+            losses.append(100 * (cost / totals[totals[:, 0] <= share * most, 1].min() - 1))
+            print(f"At {100 * share:.0f} % of the stock, the loss is {losses[-1]:.2f} %.")
+    report("the worst allocation, against brute force", max(losses), "%", at_most=0.5)
+
+
+if __name__ == "__main__":
+    main()

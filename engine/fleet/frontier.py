@@ -1,0 +1,118 @@
+"""The policies that are worth having with less stock than the best one holds.
+
+Each is the best at some higher price of holding stock. Between those, the reorder point goes down
+in steps, since a budget may have room for just one of them.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammaln
+
+from jsp.engine.fleet.moves import Family, Neighbourhood
+from jsp.engine.fleet.race import Race
+from jsp.engine.fleet.system import Fleet, Policy, Rates
+from jsp.engine.knapsack import efficient
+
+DEARER = 4  # from one price of holding to the next
+MOST_PRICES, MOST_MOVES = 14, 12
+STEPS = 12  # from no stock to the best policy's, where there is room for as many
+WORTH_A_MOVE = 0.001  # a share of the cost
+
+
+class Frontier:
+    def __init__(self, race: Race, least_batch: int, family: Family) -> None:
+        self._race, self._fleet, self._family = race, race.paths.fleet, family
+        self._near = Neighbourhood(self._fleet, least_batch)
+        self._seen: dict[Policy, tuple[float, float]] = {}  # the stock and the cost, roughly
+
+    def below(self, best: Policy) -> list[Policy]:
+        """Candidates, which fresh numbers must still judge."""
+        race, most = self._race, self._look(best)[0]
+        found, price = [best], race.prices.holding_cost
+        for _ in range(MOST_PRICES):
+            if self._look(found[-1])[0] < most / 100:
+                break
+            leaner = self._descend(found[-1], price)
+            found += [*self._between(found[-1], leaner, most), leaner]
+            price *= DEARER
+        if not race.targets.are_set:
+            found += [self._without_stock(best), Policy.idle(self._fleet.machines)]
+            found += self._in_the_gaps(found, most)
+        return list(dict.fromkeys(found))[1:]
+
+    def _look(self, policy: Policy) -> tuple[float, float]:
+        if policy not in self._seen:
+            self._seen[policy] = self._race.stock(policy), self._race.score(policy)
+        return self._seen[policy]
+
+    def _descend(self, policy: Policy, price: float) -> Policy:
+        def priced(each: Policy) -> float:
+            stock, cost = self._look(each)
+            return cost + price * stock
+
+        for _ in range(MOST_MOVES):
+            start = policy
+            for move in self._near.moves(policy, self._family, 0.5):
+                rival = self._near.moved(policy, move)
+                if priced(policy) - priced(rival) > WORTH_A_MOVE * self._look(policy)[1]:
+                    policy = rival
+            if policy == start:
+                break
+        return policy
+
+    def _between(self, richer: Policy, leaner: Policy, most: float) -> Iterator[Policy]:
+        """Lower reorder points of the one, and higher ones of the other, until they meet."""
+        step = max(round(most / STEPS), 1)
+        middle = (self._look(richer)[0] + self._look(leaner)[0]) / 2
+        for start, sign in (richer, -1), (leaner, 1):
+            for number in range(1, STEPS if richer != leaner else 1):
+                point = start.reorder_point + sign * number * step
+                policy = self._near.admissible(start._replace(reorder_point=point))
+                if sign * (self._look(policy)[0] - middle) > 0:
+                    break
+                yield policy
+
+    def _without_stock(self, best: Policy) -> Policy:
+        """Every order is for claims that wait, so a unit should be due a lead time early."""
+        ages, batch = {math.inf}, self._near.least_batch
+        if self._family != "run-to-failure" and math.isfinite(best.threshold):
+            earlier = max(best.threshold - self._fleet.lead_time.mean, best.threshold / 4)
+            ages |= {best.threshold, self._near.on_lattice(earlier)}
+        options = [self._near.admissible(Policy.min_max(age, -batch, batch)) for age in ages]
+        options += [
+            each for each, (stock, _) in self._seen.items() if stock == 0 and each.is_min_max
+        ]
+        return min(sorted(options), key=self._look)
+
+    def _in_the_gaps(self, found: list[Policy], most: float) -> Iterator[Policy]:
+        """Efficient ones that were seen on the way, where no other has about their stock."""
+        policies, (stocks, costs) = list(self._seen), np.array(list(self._seen.values())).T
+        taken = [self._seen[each][0] for each in found if each in self._seen]
+        for index in efficient(stocks, costs):
+            if (
+                stocks[index] < most
+                and min(abs(stocks[index] - x) for x in taken) > most / STEPS / 2
+            ):
+                taken.append(stocks[index])
+                yield policies[index]
+
+
+def one_for_one(fleet: Fleet, policy: Policy) -> Rates | None:
+    """The exact rates of exponential lives, each reordered as it fails. None for any other case."""
+    lifetime, machines, top = fleet.lifetime, fleet.machines, policy.reorder_point + 1
+    is_plain = policy == Policy.min_max(math.inf, top - 1, 1) and not policy.is_idle(machines)
+    is_instant = not fleet.corrective_time.mean and fleet.lead_time.mean > 0
+    if not (is_plain and is_instant and getattr(lifetime, "shape", None) == 1):
+        return None
+    on_order = np.arange(machines + top + 1)
+    running = np.minimum(machines, machines + top - on_order)
+    ordering = np.log(running[:-1] * fleet.lead_time.mean / lifetime.mean)
+    logs = np.append(0, ordering.cumsum()) - gammaln(on_order + 1)
+    weights = np.exp(logs - logs.max())
+    chances, shelf = weights / weights.sum(), np.maximum(top - on_order, 0)
+    failures = chances @ running / lifetime.mean
+    unfilled = chances @ (running * (shelf == 0)) / lifetime.mean
+    down = machines - chances @ running
+    return Rates(*np.array([[failures]] * 3 + [[chances @ shelf], [down], [failures], [unfilled]]))
