@@ -20,6 +20,11 @@ class Family(StrEnum):
     exponential = "exponential"
 
 
+class Mark(StrEnum):
+    comma = "comma"
+    point = "point"
+
+
 class TimeUnit(StrEnum):
     hours = "hours"
     days = "days"
@@ -39,7 +44,14 @@ def _words(text: str) -> Any:
 def fit(
     context: typer.Context,
     data: Annotated[Path, typer.Argument(metavar="DATA", help="CSV, TSV, xlsx or Parquet.")],
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet.")] = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The worksheet. Repeat it to join some."),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as gbk.")
+    ] = None,
+    decimal: Annotated[Mark | None, typer.Option(help="The decimal mark.")] = None,
     age: Annotated[str | None, _column("The age at failure, or so far.")] = None,
     installed: Annotated[str | None, _column("The date of installation.")] = None,
     removed: Annotated[str | None, _column("The date of removal; empty if running.")] = None,
@@ -85,7 +97,8 @@ def fit(
         raise InputError(f"that would overwrite the records in {data}; name another file")
     flags = {key: context.params[key] for key in FitOptions.model_fields if context.params[key]}
     family = distribution.value if distribution else None
-    chosen = FitOptions.model_validate(flags | {"distribution": family})
+    choices = {"distribution": family, "decimal": decimal.value if decimal else None}
+    chosen = FitOptions.model_validate(flags | choices)
     reading = read_records(data, chosen, time_unit.value if time_unit else None)
     found = analyses(reading, family)
     note_paragraph(f"{reading.sheet.description} {reading.how}")

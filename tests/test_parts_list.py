@@ -74,6 +74,8 @@ def test_lists_in_cells():
         ("name,unit cost (k$)\na,1", "parts.csv:1: unit cost \\(k\\$\\): is in thousands"),
         ("name,unit cost\na,$1\nb,2 €", "money is never converted"),
         ("name,unit cost,currency\na,1,USD\nb,2,EUR", "money is never converted"),
+        ("name,lifetime mean\na,5", "weibull lifetime takes no mean"),
+        ("name,scale (per 1000 h)\na,5", "is a rate"),
         ("name,colour\na,red", "no column is a parameter"),
         ("name,lead_time\na,1\nb,-1\nc,-2", r"(?s)parts.csv:3: .*at least 0.*parts.csv:4: "),
         ("name,lead_time\na,1\nb,two weeks", "parts.csv:3: lead_time: must be a number"),
@@ -95,6 +97,14 @@ IN_DAYS = {
     "a,6,Wochen,1461,1,2,400",
     "synonyms": "Name,Delivery time,Price,Carrying cost,Weibull shape,Weibull scale\n"
     "a,42,1461,1,2,400",
+    "on its side": "Parameter,Unit,a\nLead time,weeks,6\nUnit cost,EUR,1461\n"
+    "Holding cost,,1\nShape,-,2\nScale,days,400",
+    "sap": "Name,DELIVERYTIME,Price,Price unit,Holding cost,Shape,Scale\n"
+    "a,30 working days,146100,100,1,2,400",
+    "a unit for one column": "Name,Lead time,Unit cost,Holding cost,Shape,Scale,Life unit\n"
+    "a,42,1461,1,2,9600,h",
+    "units beside groups": "Name,Lead time,Unit cost,Holding cost,Weibull,\n"
+    ",(weeks),(€),,Beta,Eta (h)\na,6,1461,1,2,9600",
     "formats": workbook(
         [HEADINGS, ["a", 6, 1461, 0.25, 2, 400]], formats={"B2": '0 "weeks"', "D2": "0%"}
     ),

@@ -88,6 +88,17 @@ FORMS = {
         "id,time,status\nA,120,1\nB,410,1\nA,460,1\nA,555,0\nB,1065,1\nB,1945,1\nB,2945,0",
         {"machine": "id"},
     ),
+    "a textbook's block": (
+        "Table 3. Lives\n\n95* 120 340\n410 655 880 1000*\n\n* censored unit",
+        {},
+    ),
+    "ticks": (table("Standzeit,Ausfall", lambda a, f: f"{a},{'x' * f}"), {}),
+    "hours and minutes": (table("TSO,Status", lambda a, f: status(f"{a}:00", f)), {}),
+    "a closed order": (
+        table("Age,Status,Worktype", lambda a, f: f"{a},COMP,{'CM' if f else 'PM'}"),
+        {},
+    ),
+    "an open end": (dated("Valid from,Valid to", "%Y%m%d").replace(",,", ",99991231,"), {}),
     "meter readings": (
         table("On,Off,Status", lambda a, f: f"{a + 7},{status(2 * a + 7, f)}"),
         {"installed": "On", "removed": "Off"},
@@ -108,6 +119,19 @@ def test_the_same_lives_however_they_are_written(form):
 )
 def test_counts(text):
     assert lives(read(text).groups[""]) == [[5, 5], [9, 9, 9]]
+
+
+def test_a_row_of_dates_for_each_machine():
+    text = "Pump,Installed,Failure 1,Failure 2\nA,2026-01-01,2026-01-11,2026-01-31\n"
+    text += "B,2026-01-02,2026-01-07"
+    assert lives(read(text).groups[""]) == [[5, 10, 20], [0, 24]]
+
+
+def test_a_life_table_counts_each_survivor_once():
+    records = read("Months,Number failed,Number surviving\n0-5,1,9\n5-10,2,7\n10-15,3,3").groups[""]
+    found = np.column_stack([records.age, records.ends, records.failed, records.count])
+    expected = [[0, 5, 1, 1], [5, 10, 1, 2], [10, 15, 1, 3], [10, 10, 0, 1], [15, 15, 0, 3]]
+    assert found[records.count > 0].tolist() == expected
 
 
 def test_a_log_of_replacements():
@@ -179,6 +203,11 @@ def test_what_is_not_settled_is_refused_with_its_remedy(text, options, message):
         ("id,time,status\nA,5,1\nA,9,0\nB,4,1\nB,9,0", "--machine id"),
         ("age,laji\n9,a\n10,a\n12,a\n8,a\n95,b\n90,b\n120,b\n99,b", "--by laji"),
         ("hours,käyttö\n3,1200\n4,340.5\n2,900", "--age"),
+        (
+            "Bus,Vehicle,Date,Odometer (km)\n1,A,2026-01-01,50\n2,A,2026-02-01,900\n"
+            "3,A,2026-04-01,2000\n4,B,2026-04-01,70",
+            "--age 'Odometer (km)'",
+        ),
         ("time,loppu\n5,8\n9,inf\n6,7", "--upper loppu"),
     ],
 )

@@ -77,6 +77,10 @@ VARIANTS = {
         [["Name", "Lead time", "Cost"], [None, None, "Unit"], *ROWS[1:]], merged=["A1:A2", "B1:B2"]
     ),
     "remark beside": workbook([*ROWS[:-1], [*ROWS[-1], None, "ask"]]),
+    "rules": CLEAN.replace(",", "|").replace("\n", "\n" + 20 * "-" + "\n"),
+    "side by side": "name,lead_time,unit_cost,,name,lead_time,unit_cost\n"
+    "seal é,1.5,1200.25,,valve,20,3",
+    "sections": workbook([ROWS[0], ["Pump house"], *ROWS[1:]], merged=["A2:C2"]),
     "parquet": pd.read_csv(io.StringIO(CLEAN)).to_parquet(),
 }
 
@@ -144,7 +148,10 @@ def test_any_damage_ends_in_a_table_or_a_message(data, variant):
 
 def test_rows_that_are_left_out_are_named():
     description = sheet_of(CLEAN + "Sum,21.5,1203.25\n\nPrices as of the first of May").description
-    assert "Left out: row 4, as a total or a mean; row 6, as a note ('Prices as" in description
+    assert (
+        "Left out: row 4, as a total or a mean; row 6, as notes or headings ('Prices as"
+        in description
+    )
 
 
 @pytest.mark.parametrize("last", ["gasket,21.5,7", "Total Azolla 46,1,2", "belt,21.5,1203.25"])
@@ -206,10 +213,23 @@ def test_of_two_sheets_that_fit_the_active_one_is_read_and_the_other_mentioned()
 
 
 def test_a_named_sheet_leaves_no_doubt():
-    sheet = sheet_of(workbook(*YEARS, active=1), sheet="sheet")
+    sheet = sheet_of(workbook(*YEARS, active=1), sheets=("sheet",))
     assert (sheet.texts(0), sheet.doubts) == (["old"], [])
 
 
 def test_an_unknown_sheet_is_refused():
     with pytest.raises(InputError, match="no sheet 'Sheet2'; did you mean"):
-        sheet_of(workbook(*YEARS), sheet="Sheet2")
+        sheet_of(workbook(*YEARS), sheets=("Sheet2",))
+
+
+def test_several_named_sheets_are_one_table():
+    assert sheet_of(workbook(*YEARS), sheets=("Sheet", "Sheet1")).texts(0) == ["old", "new"]
+
+
+def test_a_stated_encoding_is_no_guess():
+    sheet = sheet_of("name,lead_time\n轴承,5".encode("gbk"), encoding="gbk")
+    assert (sheet.texts(0), sheet.doubts) == (["轴承"], [])
+
+
+def test_a_stated_decimal_mark_settles_a_lone_point():
+    assert sheet_of("name;lead_time\na;1.500", decimal="comma").numbers([1]) == [[1500]]

@@ -30,7 +30,7 @@ def attach(document: Document, keys: Keys, stated: Any, read: Reader) -> bool:
     path = document.path_of((*keys, "file"), table.file)
     try:
         if isinstance(read, TableReader):
-            options = table.sheet, table.columns, table.labels
+            options = table.sheet, table.encoding, table.decimal, table.columns, table.labels
             attachment = read.read(Source(path, *options, document.units))
         elif table.model_fields_set == {"file"}:
             attachment = read(path)

@@ -14,6 +14,7 @@ from jsp.experiments.model.validation import sections_in
 
 NAME = ("name", "case")
 CURRENT = "current"
+PRICE_UNIT = "price_unit"  # the number of spares that a unit cost is for, as SAP has it
 FAMILIES = {stated.__name__.lower(): stated for stated in get_args(Stated)}
 _PARTS = {
     name: dimension_of(field)
@@ -27,11 +28,14 @@ _SYNONYMS = {
     "unit_cost": "price unit_price purchase_price",
     "holding_cost": "carrying_cost storage_cost holding_rate carrying_rate",
     "order_cost": "ordering_cost cost_per_order",
-    "machines": "number_of_machines no_of_machines units_installed installed_base",
+    "machines": "number_of_machines no_of_machines units_installed qty_installed",
     "min_order_quantity": "moq minimum_order_quantity",
-    "current.min": "current_minimum min_stock minimum_stock current_min_stock",
-    "current.max": "current_maximum max_stock maximum_stock current_max_stock",
+    "current.min": "current_minimum min_level min_stock minimum_stock current_min_stock",
+    "current.max": "current_maximum max_level max_stock maximum_stock current_max_stock",
     "current.threshold": "current_replacement_age current_age_of_replacement",
+    "min_fill_rate_pct": "min_fill_rate",
+    "min_availability_pct": "min_availability",
+    PRICE_UNIT: "preiseinheit peinh",
 }
 _IDENTIFYING = {"no", "nr", "number", "id", "code", "ref", "year", "plant", "line"}
 
@@ -54,6 +58,8 @@ class Targets:
         self.parameters = dict(_parameters(fields["parameters"].annotation, model))
         self.policy = dict(_policy(next(sections_in(fields["policies"].annotation))))
         self.own = self.policy | self.parameters
+        if "unit_cost" in self.parameters:
+            self.own[PRICE_UNIT] = Target(PRICE_UNIT)
         by_key = {target.key: target for target in self.own.values()}
         self.others = {
             name: by_key[key]
@@ -62,6 +68,9 @@ class Targets:
         }
         if "lifetime" in self.parameters:
             self.others |= dict(_by_family())
+        self.others |= {
+            name.replace("_", ""): each for name, each in (self.own | self.others).items()
+        }
 
     def __contains__(self, name: str) -> bool:
         return name in self.own or name in self.others or name in NAME
@@ -88,13 +97,16 @@ def sort_columns(sheet: Sheet, targets: Targets) -> Sorted:
         for spellings in sheet.names, sheet.stems:
             taken = mapped | {target.key for target in used.values()}
             found = {x: known[spellings[x]] for x in free() if spellings[x] in known}
-            used |= {column: each for column, each in found.items() if each.key not in taken}
+            found = {x: each for x, each in found.items() if each.key not in taken}
+            used |= {x: each for x, each in found.items() if _suits(sheet, x, each)}
     parts = {target.key for target in used.values() if target.key.startswith("lifetime.")}
     if parts and "lifetime.distribution" not in parts:
         for column in free():  # in any language, the families have their names
             words = {text.lower() for text in sheet.texts(column)} - {""}
             if words and words <= FAMILIES.keys():
                 used[column] = targets.own["distribution"]
+    if all(target.key != "unit_cost" for target in used.values()):
+        used = {column: target for column, target in used.items() if target.key != PRICE_UNIT}
     _check_repeats(sheet, used)
     unnamed = [x for x in free() if not sheet.headings[x] and sheet.profile(x).filled]
     for column in free():
@@ -102,6 +114,11 @@ def sort_columns(sheet: Sheet, targets: Targets) -> Sorted:
     sheet.raise_problems()
     carried = [x for x in sorted([*free(), *labels]) if sheet.headings[x] and x != name]
     return Sorted(dict(sorted(used.items())), name, carried, unnamed)
+
+
+def _suits(sheet: Sheet, column: int, target: Target) -> bool:
+    """A `price unit` may also be a currency, or `each`."""
+    return target.key != PRICE_UNIT or sheet.profile(column).is_whole
 
 
 def _parameters(parameters: Any, model: Model[Any]) -> Iterator[tuple[str, Target]]:
@@ -180,15 +197,24 @@ def _look_twice(sheet: Sheet, column: int, targets: Targets, given: set[str]) ->
     is_named_an_id = PARTS.search(folded(name)) or name.rpartition("_")[2] in _IDENTIFYING
     unit = sheet.heading_unit(column)
     is_an_id = (is_named_an_id and profile.is_whole and not any(unit)) or profile.is_identifier
-    is_second = any(
+    is_second = name != PRICE_UNIT and any(
         x in targets and (targets.others | targets.own).get(x) for x in (name, sheet.stems[column])
     )
+    where = f"the column '{title}' of {sheet.path.name}"
     if profile.kind == "number" and not is_an_id and not is_second:
-        key = (
-            normal(as_policy.key) if as_policy else nearest(sheet.stems[column], open_keys) or "KEY"
-        )
+        if sheet.stems[column] in ("mtbf", "mttf", "mean_life") and "lifetime" in targets:
+            key = "exponential mean"
+        else:
+            key = normal(as_policy.key) if as_policy else nearest(name, open_keys, cutoff=0.8) or ""
+        remedy = sheet.source.option("columns", {key or "KEY": title})
+        if not key:
+            remedy += ", where KEY is a parameter, or `current` and a key of a policy"
         sheet.doubts.append(
-            f"the column '{title}' of {sheet.path.name} holds numbers, but gives no parameter; if "
-            f"it should, use {sheet.source.option('columns', {key: title})}, and if not, "
-            f"`labels: [{title}]` there."
+            f"{where} holds numbers, but gives no parameter; if it should, use {remedy}; if not, "
+            f"add `labels: [{title}]` there."
+        )
+    elif "min" in name and "max" in name and f"{CURRENT}_min" in open_keys:
+        sheet.doubts.append(
+            f"{where} is only a label; if it is today's policy, split it into `current min` and "
+            f"`current max`; if not, use {as_label}."
         )

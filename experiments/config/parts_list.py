@@ -6,6 +6,7 @@ from typing import Any
 from jsp.experiments.config.parts_columns import (
     CURRENT,
     FAMILIES,
+    PRICE_UNIT,
     Sorted,
     Target,
     Targets,
@@ -18,6 +19,7 @@ from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.inputs.measures import Measure, Measures
 from jsp.experiments.inputs.sheets.cells import is_absent, normal, text_of
+from jsp.experiments.inputs.sheets.layouts import upright
 from jsp.experiments.inputs.sheets.reading import read_sheet
 from jsp.experiments.inputs.sheets.sheet import Sheet
 from jsp.experiments.model import TIME, Attachment, Keys, Model, Source
@@ -29,7 +31,11 @@ _STOCK_KEYS = "min", "max", "reorder_point", "order_quantity"
 def read_parts(source: Source, model: Model[Any], shared: dict[str, Any]) -> Attachment:
     """`shared` are the config's own parameters, which an empty cell leaves in force."""
     targets, mapped = Targets(model), set(map(normal, source.columns.values()))
-    sheet = read_sheet(source, lambda name: name in targets or name in mapped)
+
+    def is_expected(name: str) -> bool:
+        return name in targets or name in mapped
+
+    sheet = upright(read_sheet(source, is_expected), is_expected)
     if len(sheet.rows) > limits.INSTANCES:
         limit = f"{limits.INSTANCES:,} rows"
         raise InputError(f"{source.path} has more than the limit of {limit}; split it")
@@ -38,9 +44,10 @@ def read_parts(source: Source, model: Model[Any], shared: dict[str, Any]) -> Att
     is_fitted = "fit" in _mapping(shared.get("lifetime"))
     if not columns.used and not (is_fitted and columns.name is not None):
         known = ", ".join(name for name, each in targets.parameters.items() if "." not in each.key)
+        example = source.option("columns", {"name": "HEADING", known.partition(",")[0]: "HEADING"})
         raise sheet.error(
             f"no column is a parameter; name them as {known}, and a distribution's parts as in "
-            f"lifetime_shape; or map them, as in {_example_map(sheet, targets)}"
+            f"lifetime_shape; or map them, as in {example}"
         )
     texts = {sheet.headings[column]: sheet.texts(column) for column in columns.labels}
     names = [""] * len(sheet.rows) if columns.name is None else sheet.texts(columns.name)
@@ -55,6 +62,7 @@ def read_parts(source: Source, model: Model[Any], shared: dict[str, Any]) -> Att
                 f"{sheet.place(row)}: this looks like a heading or a remark, not a part; remove "
                 "the row, or give it a name and a parameter"
             )
+        _complete(sheet, index, given, shared)
         case: dict[str, Any] = {"name": name} if name else {}
         case["labels"] = {heading: own[index] or None for heading, own in texts.items()}
         if policy := _take_policy(given):
@@ -86,12 +94,26 @@ def share_current_policy(config: dict[str, Any], model: Model[Any]) -> None:
             case["policies"] = [never | rest | own]
 
 
-def _example_map(sheet: Sheet, targets: Targets) -> str:
-    columns = (x for x in range(len(sheet.names)) if sheet.profile(x).kind == "number")
-    key = "lead_time" if "lead_time" in targets else next(iter(targets.parameters))
-    return sheet.source.option(
-        "columns", {"name": sheet.title(0), key: sheet.title(next(columns, 0))}
-    )
+def _complete(sheet: Sheet, index: int, given: dict[str, Any], shared: dict[str, Any]) -> None:
+    """What some of a row's values mean together."""
+    place, spares = sheet.place(sheet.rows[index]), given.pop(PRICE_UNIT, 1)
+    if spares != 1:
+        if isinstance(given.get("unit_cost"), float) and isinstance(spares, float) and spares > 0:
+            given["unit_cost"] /= spares
+        else:
+            sheet.problems.append(f"{place}: a price unit must be above 0, and needs a unit cost")
+    if isinstance(given.get("lifetime"), float):
+        sheet.problems.append(
+            f"{place}: a lifetime is a distribution, and no number; for a mean life, call the "
+            "column `exponential mean`, and otherwise give `shape` and `scale`"
+        )
+    family = FAMILIES.get(str(_mapping(shared.get("lifetime")).get("distribution")))
+    parts = [key for key in given if key.startswith("lifetime")]
+    if parts == ["lifetime.mean"] and family and "mean" not in family.model_fields:
+        sheet.problems.append(
+            f"{place}: the config's {family.__name__.lower()} lifetime takes no mean; for parts "
+            "that do not wear out, call the column `exponential mean`, and otherwise give `scale`"
+        )
 
 
 def _values(measures: Measures, used: dict[int, Target]) -> dict[int, list[Any]]:

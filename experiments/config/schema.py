@@ -7,6 +7,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
 from jsp.experiments.ground.units import TimeUnit
+from jsp.experiments.inputs.sheets.options import TableOptions, Words
 from jsp.experiments.model import OR_A_FILE, Label, Section
 from jsp.experiments.registry import usable_models
 
@@ -30,14 +31,13 @@ def _names_one_folder(name: str) -> str:
     return name
 
 
-class LongForm(Section):
+class LongForm(TableOptions):
     """A table in a file."""
 
     file: str
-    sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     """For a key, the heading of its column."""
-    labels: tuple[str, ...] = ()
+    labels: Words = ()
     """Headings of columns that give no key, whatever they look like."""
 
 

@@ -47,21 +47,25 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, path: Path) -> tuple[str, str]:
+def decode(content: bytes, path: Path, stated: str | None = None) -> tuple[str, str]:
     """A file's text, and the encoding that it was found to have.
 
-    What is neither marked nor valid UTF-8 is taken for Windows-1252. A wrong guess at the code
-    page can garble a label, but never a number.
+    What is neither marked nor valid UTF-8 is taken for the `stated` encoding, or Windows-1252. A
+    wrong guess at the code page can garble a label, but never a number.
     """
     head = content[:200]
     marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
     if not marked and head.count(0) > len(head) // 4:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in marked[:1] or ["utf-8", FALLBACK]:
+    for encoding in marked[:1] or ["utf-8", stated or FALLBACK]:
         try:
             text = content.decode(encoding, "replace" if encoding == FALLBACK else "strict")
-        except UnicodeDecodeError:
+        except UnicodeError:
             continue
+        except (LookupError, ValueError):
+            raise InputError(
+                f"'{stated}' is no encoding; use a name such as gbk or cp1251"
+            ) from None
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z.
             return text.lstrip("\ufeff").removesuffix("\x1a"), encoding

@@ -13,6 +13,7 @@ HOURS = {
     "minutes": 1 / 60,
     "hours": 1,
     "days": 24,
+    "working days": 33.6,  # five to a week
     "weeks": 168,
     "months": 730.5,
     "years": 8766,
@@ -26,6 +27,7 @@ _SPELLINGS = {
     "uren timmar godz godzin godziny saat ч час часов часы 小时 時間",
     "days": "d day days daily tag tage tagen jour jours dia dias giorno giorni gg dag dagen dagar "
     "dage dni gun дни дней сут 天 日",
+    "working days": "workday workdays wd arbeitstag arbeitstage werktag werktage werkdagen",
     "weeks": "w wk wks week weeks weekly wo woche wochen sem semaine semaines semana semanas "
     "settimana settimane weken veckor uger tygodnie tygodni hafta нед недель 周 週",
     "months": "mo mos mth mths month months monthly monat monate monaten mois mes meses mese mesi "
@@ -89,6 +91,7 @@ def read_unit(text: str) -> Unit:
     """
     plain = re.sub(r"\bp\.? ?a\b\.?|/a\b", " per year", folded(text[:100]))
     plain = re.sub(r"\b([kmt])(eur|usd|gbp|chf|sek|nok|dkk)\b", r"\1 \2", plain)
+    plain = re.sub(r"\b(?:working|business|work)[ _]days?|jours ouvres", "workdays", plain)
     unit = Unit()
     for word in _TOKENS.findall(plain):
         if word in _PER:

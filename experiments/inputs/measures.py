@@ -98,6 +98,8 @@ class Measures:
             if is_other and not measure.key.endswith(("shape", "failures")):
                 self._doubt(measure, f"is in {unit.period}, but {measure.key} is never converted")
             return value
+        if measure.dimension == TIME and unit.is_per:
+            raise _RefusedError(f"is a rate, and {measure.key} is a time; give its inverse")
         if unit.usage and self._target:
             raise _RefusedError(
                 f"is in {unit.usage}, which cannot be converted to time; give it as a time, or "
@@ -148,7 +150,8 @@ class Measures:
             name = sheet.names[column]
             owners = [stem for stem in stems if name.startswith(f"{stem}_")]
             follows = [each for each in measures if each.column == column - 1 and each.dimension]
-            is_for_all = not owners and (not follows or name.startswith("time_unit"))
+            is_apart = column == 0 or sheet.profile(column - 1).kind != "number"
+            is_for_all = name.startswith("time_unit") or (is_apart and name in ("unit", "units"))
             is_own = sheet.stems[measure.column] in owners or (not owners and measure in follows)
             has_none = not sheet.heading_unit(measure.column).period
             if is_own or (is_for_all and has_none and measure.dimension == TIME):

@@ -30,7 +30,9 @@ class Source:
     """A table, as the long form in a config states it."""
 
     path: Path
-    sheet: str | None = None
+    sheets: tuple[str, ...] = ()  # which are read as one table
+    encoding: str | None = None
+    decimal: str | None = None  # comma or point
     columns: Mapping[str, str] = field(default_factory=dict)  # the heading for a key
     labels: tuple[str, ...] = ()  # headings that are known to be no more than that
     units: Units = field(default_factory=Units)
@@ -39,7 +41,8 @@ class Source:
     def option(self, key: str, value: Any) -> str:
         """How a user would state an option, for a remedy."""
         if self.has_flags:
-            return f"`--{key} {quoted(value)}`"
+            values = value if isinstance(value, list) else [value]
+            return "`" + " ".join(f"--{key} {quoted(each)}" for each in values) + "`"
         return f"`{{file: {self.path.name}, {key}: {json.dumps(value, ensure_ascii=False)}}}`"
 
 

@@ -108,10 +108,10 @@ def against_given_policies(
             f"{opening} has a {spaced(model.objective)} of {worth(run, own[column], 5)}; "
             f"the recommended one {change}."
         )
-        if words := rule(own):
-            sentences[-1] += f" It was priced as this rule: {words}"
         if own["note"] not in ("", chosen["note"]):
             sentences[-1] += f" Take care with it: {own['note']}."
+        if words := rule(own):
+            sentences[-1] += f" It was priced as this rule: {words}"
     return sentences
 
 

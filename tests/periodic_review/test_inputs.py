@@ -34,6 +34,7 @@ def demands(plan):
         "Item,Q4,Q1,Q2" + ROWS.upper(),
         "Item,1,2,3" + ROWS.replace(",0,", ",-,") + "\nTotal,9,4,25",
         "Item,Jan,Feb,Mar,Total\nseal,6,0,20,26\nbelt,3,4,5,12",
+        "Monat,seal,belt\nJan 26,6,3\nFeb 26,-,4\nMrz 26,20,5\nØ,8.67,4",
         "Month,seal,belt,Summe\nJan,6,3,9\nFeb,0,4,4\nMar,20,5,25",
         "Item,Date,Demand\n"
         + "\n".join(
@@ -42,7 +43,7 @@ def demands(plan):
             for month in (3, 1, 2)
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_the_same_demand_however_its_periods_are_named(text):
     assert demands(plan_of(text)) == [(6, 0, 20), (3, 4, 5)]

@@ -91,6 +91,8 @@ class LivesReader:
             age = values["age"]
             if "removed" in columns and not {"event", "censored"} & columns.roles.keys():
                 is_open_ended = np.array([*map(is_open, self.sheet.texts(columns["removed"]))])
+            if not is_open_ended.any() and not columns.options.removed:
+                columns.roles.pop("removed", None)
         else:
             self._tell("Ages from {installed} to {removed}" + unit)
             age = values["removed"] - values["installed"]
@@ -122,7 +124,7 @@ class LivesReader:
             cells[:] = ["" if str(cell).lower() in INFINITE else cell for cell in cells]
         cells = self.sheet.cells(self.columns["age"]) if "age" in self.columns else []
         for index, cell in enumerate(cells):
-            if isinstance(cell, str) and (cell.endswith("+") or cell.startswith((*"<>≥≤",))):
+            if isinstance(cell, str) and (cell.endswith(("+", "*")) or cell.startswith((*"<>≥≤",))):
                 marks[index] = Outcome.FAILED_BEFORE if cell[0] in "<≤" else Outcome.RUNNING
                 cells[index] = cell.strip(BOUND_MARKS)
         return marks
@@ -142,10 +144,11 @@ class LivesReader:
         outcome, meaning = read_outcomes(columns, is_open_ended.tolist())
         if outcome is None:
             outcome = np.where(is_open_ended, Outcome.RUNNING, Outcome.FAILED)
-            meaning = "every unit failed"
+            is_log = "machine" in columns and "age" not in columns and "installed" not in columns
+            meaning = "every row is a failure" if is_log else "every unit failed"
             if is_open_ended.any():
                 side = next((x for x in ("upper", "removed") if x in columns), None)
-                sign = f"has no {columns.title(side)}" if side else "is marked + or >"
+                sign = f"has no {columns.title(side)}" if side else "is marked +, * or >"
                 meaning = f"a unit that {sign} is running, and every other one failed"
         clauses = {"entry": "ages at entry", "count": "counts"}
         if "running_age" in columns or "running_count" in columns:
@@ -180,6 +183,17 @@ class LivesReader:
         if "running_count" in values:
             ages = np.fmax(lives.age, lives.upper)
             counts = np.nan_to_num(values["running_count"])
+            withdrawn = counts[:-1] - lives.count[1:] - counts[1:]
+            # Survivors fall by each row's failures, where a count of running units would not.
+            is_tally = (
+                "surviv" in self.sheet.names[self.columns["running_count"]]
+                and (withdrawn >= 0).all()
+            )
+            if len(counts) > 2 and (is_tally or not withdrawn.any()):
+                counts = np.append(withdrawn, counts[-1])
+                self.told.append(
+                    "those are the survivors so far, so each counts where it was last seen"
+                )
             return lives.joined(replace(running, age=ages, upper=ages, count=counts))
         if "running_age" in values:
             ages = values["running_age"]

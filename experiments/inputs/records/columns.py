@@ -57,7 +57,8 @@ class Columns:
         return found if kind is None else self.of_kind(kind, found)
 
     def of_kind(self, kind: str, columns: Iterable[int]) -> list[int]:
-        return [column for column in columns if self.sheet.profile(column).kind == kind]
+        profiles = {column: self.sheet.profile(column) for column in columns}
+        return [x for x, own in profiles.items() if own.kind == kind and not own.is_time_of_day]
 
     def take(self, role: str, found: list[int]) -> bool:
         """Give a role that is still open to the one column that was found for it."""
@@ -120,7 +121,8 @@ def _find_both_sides(columns: Columns) -> None:
     if running is None or all(sheet.profile(each).distinct_numbers <= {0, 1} for each in sides):
         return
     ages = [each for each in columns.called(usual.AGES | usual.LOWER) if each not in sides]
-    if failing is not None and (ages or "age" in columns or "lower" in columns):
+    are_counts = any(sheet.stems[each].startswith(("number", "no_")) for each in sides)
+    if failing is not None and (ages or are_counts or "age" in columns or "lower" in columns):
         roles = {"count": failing, "running_count": running}
     elif failing is not None and (sheet.profile(failing).blanks or not _has_status(columns, sides)):
         roles = {"age": failing, "running_age": running}
@@ -161,7 +163,7 @@ def _find_ages(columns: Columns) -> None:
         if len(ends) == 1 and sheet.profile(ends[0]).kind == "date":
             columns.take("removed", ends)
         return
-    if starts or ends or is_dated:
+    if is_dated or len(columns.of_kind("date", columns.free)) > 1:
         columns.take("installed", starts)
         columns.take("removed", ends)
     if "installed" in columns and "removed" in columns:

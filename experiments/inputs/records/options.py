@@ -1,25 +1,14 @@
 """What a user may say about a file of records."""
 
-from typing import Annotated, Any, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator
-
-from jsp.experiments.model import Section
+from jsp.experiments.inputs.sheets.options import TableOptions, Words
 
 
-def _as_words(value: Any) -> Any:
-    words = value if isinstance(value, list | tuple) else [value]
-    return [str(word).lower() if isinstance(word, bool) else word for word in words]
-
-
-Words = Annotated[tuple[str, ...], BeforeValidator(_as_words)]
-
-
-class FitOptions(Section):
+class FitOptions(TableOptions):
     """The flags of `jsp fit`, and the keys beside `fit` in a config."""
 
     distribution: Literal["weibull", "gamma", "lognormal", "exponential"] | None = None
-    sheet: str | None = None
     age: str | None = None
     event: str | None = None
     censored: str | None = None

@@ -1,12 +1,13 @@
 """Which units failed, by the words in a column of status."""
 
+import itertools
 from collections import Counter
 
 import numpy as np
 
 from jsp.engine.arrays import Ints
 from jsp.experiments.ground.errors import suggest
-from jsp.experiments.ground.wording import folded, listing, quoted
+from jsp.experiments.ground.wording import folded, listing
 from jsp.experiments.inputs.records import vocabulary as usual
 from jsp.experiments.inputs.records.columns import Columns
 from jsp.experiments.inputs.records.lives import Outcome
@@ -36,14 +37,28 @@ def find_status(columns: Columns) -> None:
     if options.failed or options.running:
         columns.take("event", [_with_the_words(columns)])
         return
+    has_telling_words = any(_has_known_words(columns, each) for each in columns.free)
     for role, names in ("event", usual.EVENTS), ("censored", usual.CENSORED):
-        found = columns.called(names)
-        columns.take(role, [each for each in found if columns.sheet.profile(each).kind != "date"])
+        found = [x for x in columns.called(names) if columns.sheet.profile(x).kind != "date"]
+        # The `status` of a work order may only say that it is closed.
+        known = [
+            each for each in found if _words_in(columns, each) & {*_WORDS, *usual.YES, *usual.NO}
+        ]
+        columns.take(role, known if has_telling_words else found)
+    for role, names in ("event", usual.FAILED), ("censored", usual.RUNNING):
+        named = [
+            x for x in columns.free if folded(columns.sheet.names[x]).rpartition("_")[2] in names
+        ]
+        if "event" not in columns and "censored" not in columns:
+            columns.take(role, [x for x in named if _is_ticked(_words_in(columns, x))])
     if "event" in columns and "censored" in columns:
         both = [columns["event"], columns["censored"]]
         raise columns.in_doubt(both, "both tell what failed; choose with --event or --censored")
     if "event" not in columns and "censored" not in columns:
-        columns.take("event", [each for each in columns.free if _is_status(columns, each)])
+        likeliest = sorted(columns.free, key=lambda each: not _has_known_words(columns, each))
+        columns.take(
+            "event", [*itertools.islice((x for x in likeliest if _is_status(columns, x)), 1)]
+        )
 
 
 def read_outcomes(columns: Columns, is_open: list[bool]) -> tuple[Ints | None, str]:
@@ -57,7 +72,7 @@ def read_outcomes(columns: Columns, is_open: list[bool]) -> tuple[Ints | None, s
     stated = set(map(word_of, columns.options.failed)) or usual.FAILED
     needed = Counter(text for text, is_it in zip(texts, is_open, strict=True) if not is_it)
     if unknown := [text for text in needed if words[text] not in meanings]:
-        remedy = _remedy(columns, [text for text in unknown if text])
+        remedy = _remedy(columns)
         for text in unknown[:MOST_WORDS]:
             shown = f"'{text[:70]}' is no usual word for" if text else "is empty, and must say"
             sheet.complain(
@@ -101,6 +116,8 @@ def _meanings(columns: Columns, role: str, words: dict[str, str]) -> dict[str, O
     yes, no = Outcome.FAILED, Outcome.RUNNING
     yes, no = (yes, no) if role == "event" else (no, yes)
     coded = dict.fromkeys(usual.YES, yes) | dict.fromkeys(usual.NO, no)
+    if _is_ticked(present):
+        return {word: yes if word else no for word in present}
     return _WORDS | coded if "t" in present else coded | _WORDS  # beside T, an F means false
 
 
@@ -116,15 +133,26 @@ def _doubt_the_rest(columns: Columns, texts: list[str]) -> None:
             )
 
 
-def _remedy(columns: Columns, unknown: list[str]) -> str:
+def _remedy(columns: Columns) -> str:
     if columns.options.failed and columns.options.running:
         return "add it to --failed or --running, or give only one of those"
-    example = f", as in `--running {quoted(unknown[-1][:40])}`" if unknown else ""
-    return f"name all words for a failure with --failed, or all others with --running{example}"
+    return "name all words for a failure with --failed, or all others with --running"
 
 
 def _words_in(columns: Columns, column: int) -> set[str]:
     return set(map(word_of, set(columns.sheet.texts(column))))
+
+
+def _has_known_words(columns: Columns, column: int) -> bool:
+    profile = columns.sheet.profile(column)
+    if profile.kind != "text" or len(profile.filled) > MOST_WORDS:
+        return False
+    return any(len(word) > 1 for word in _words_in(columns, column) & _WORDS.keys())
+
+
+def _is_ticked(words: set[str]) -> bool:
+    """Whether a column holds a tick or nothing."""
+    return len(words) == 2 and words - usual.TICKS == {""}
 
 
 def _with_the_words(columns: Columns) -> int:

@@ -12,6 +12,7 @@ from jsp.experiments.ground.wording import count, folded, listing, name_key
 from jsp.experiments.inputs.records import vocabulary as usual
 from jsp.experiments.inputs.records.ages import LivesReader
 from jsp.experiments.inputs.records.columns import NAMEABLE, Columns, find_columns
+from jsp.experiments.inputs.records.layouts import in_usual_layout
 from jsp.experiments.inputs.records.lives import Lives
 from jsp.experiments.inputs.records.options import FitOptions
 from jsp.experiments.inputs.records.outcomes import find_status
@@ -49,8 +50,17 @@ def read_records(
             is_short and bool(usual.is_age(folded(name)) or is_date)
         )
 
-    source = Source(path, options.sheet, units=Units(time_unit), has_flags=True)
+    source = Source(
+        path,
+        options.sheet,
+        options.encoding,
+        options.decimal,
+        units=Units(time_unit),
+        has_flags=True,
+    )
     sheet = read_sheet(source, is_expected)
+    if not (options.age or options.lower or options.removed):
+        sheet = in_usual_layout(sheet)
     columns = find_columns(sheet, options, parts)
     find_status(columns)
     reader = LivesReader(columns, may_choose_unit)

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsp.engine import survival
-from jsp.experiments.ground.wording import folded, quoted
+from jsp.experiments.ground.wording import folded, listing, quoted
 from jsp.experiments.inputs.records import vocabulary as usual
 from jsp.experiments.inputs.records.columns import Columns, are_bounds
 from jsp.experiments.inputs.records.lives import Lives
 from jsp.experiments.inputs.records.outcomes import MOST_WORDS
+from jsp.experiments.inputs.sheets.cells import text_of
 
 UNLIKELY = 0.001  # the p-value at which groups are taken to differ
 UNLIKELY_ORDER = 20  # to one, against the times of each machine rising by chance
@@ -67,7 +68,11 @@ def _meanings(columns: Columns, lives: Lives, column: int) -> Iterator[tuple[str
     if is_open and not is_named and profile.kind != "number" and (profile.blanks or is_reason):
         is_few = True
     if is_open and not is_named and is_few and not sheet.heading_unit(column).period:
-        yield "tell which units still run", "name their words with --running"
+        words = [f"'{text_of(cell)[:20]}'" for cell in list(profile.filled)[:3]]
+        yield (
+            f"tell which units still run, by words like {listing(words)}",
+            "name theirs with --running",
+        )
     if profile.kind == "number" and not is_named:
         yield from _numeric_meanings(columns, column, is_open)
 
@@ -85,6 +90,14 @@ def _numeric_meanings(columns: Columns, column: int, is_open: bool) -> Iterator[
     may_count = "count" not in columns and ("age" in columns or "lower" in columns)
     if may_count and is_full and is_small and not (unit.period or unit.usage):
         yield "count the units of a row", "`--count NAME`"
+    is_a_meter = unit.usage or (unit.period and max(numbers, default=0) > LARGEST_SMALL_COUNT)
+    if is_a_meter and "age" not in columns and "lower" not in columns:
+        clock = (
+            f" with `--machine {quoted(sheet.title(columns['machine']))}`"
+            if "machine" in columns
+            else ""
+        )
+        yield "measure a life better than the calendar does", f"`--age NAME`{clock}"
     if "age" not in columns or (len(numbers) < 3 and not has_gaps):
         return
     age = columns["age"]

@@ -52,11 +52,11 @@ USUAL = AGES | EVENTS | CENSORED | ENTRIES | COUNTS
 
 # These are looked for within a heading.
 INSTALLED = re.compile(
-    "instal|fitted|mounted|commission|in_service|start|begin|date_(in|on)$|^from$|^in$|einbau|"
+    "instal|fitted|mounted|commission|in_service|start|begin|date_(in|on)$|(^|_)from$|^in$|einbau|"
     "eingebaut|inbetrieb|(?<!de)(?<!des)(?<!s)monta[gjd]|(?<!de)pose|mise_en|inicio|debut|geplaatst"
 )
 REMOVED = re.compile(
-    "remov|replac|fail|dismount|scrap|retire|(^|_)end|stop|date_(out|off)$|^to$|^out$|ausbau|ausge"
+    "remov|replac|fail|dismount|scrap|retire|(^|_)end|stop|date_(out|off)$|(^|_)to$|^out$|ausbau|ausge"
     "|ausfall|demonta|desmonta|smonta|depose|panne|retir|fall[ao]|falha|baja|(^|_)fin|verwijder"
 )
 PARTS = re.compile(
@@ -69,8 +69,9 @@ MACHINES = re.compile(
 )
 REASONS = re.compile(
     "reason|cause|mode|status|state|outcome|result|condition|grund|ursache|zustand|estado|motivo|"
-    "causa|etat|statut|motif|stato|reden|oorzaak|(order|wo|work|maintenance|event)_type"
+    "causa|etat|statut|motif|stato|reden|oorzaak|(order|wo|work|maintenance|event|removal)_?type"
 )
+TICKS = {"x", "✓", "✔"}
 MONEY = re.compile("cost|price|kosten|preis|precio|coste|prix|cout|spend|amount")
 FAILURE_LIST = re.compile(
     "(number_|no_)?(of_)?(failed|failures?)(_(times?|ages?))?|time_to_failure"
@@ -84,7 +85,8 @@ YES, NO = words_of("1 true yes y t"), words_of("0 false no n f")
 YES, NO = YES | words_of("ja si oui sim wahr vrai"), NO | words_of("nein non nee nao falsch faux")
 PLAINLY_FAILED = words_of("failed failure fail f broken dead event corrective")
 FAILED = PLAINLY_FAILED | words_of(
-    "exact breakdown cm corrective_maintenance unplanned unscheduled ausfall ausgefallen defekt "
+    "exact breakdown emergency em cm "
+    "corrective_maintenance unplanned unscheduled ausfall ausgefallen defekt "
     "falla fallo averia fallado panne en_panne defaillance guasto falha defect storing"
 )
 PLAINLY_RUNNING = words_of(

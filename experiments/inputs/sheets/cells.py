@@ -31,6 +31,7 @@ Cell = str | float | Formatted  # "" where it is empty
 class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     cells: list[Cell]  # without the empty ones at the end
+    sheet: str = ""  # where several are read
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -82,12 +83,17 @@ def rows_of(records: Iterable[tuple[int, Iterable[Any]]], path: Path) -> Iterato
             raise too_large(path)
         while cells and cells[-1] == "":
             cells.pop()
-        if cells:
+        if cells and not (len(cells) < 3 and _is_rule(cells[-1])):
             yield Row(number, cells)
 
 
 def too_large(path: Path) -> InputError:
     return InputError(f"{path} has more than the limit of {limits.TABLE_CELLS:,} cells; split it")
+
+
+def _is_rule(cell: Cell) -> bool:
+    """A line of dashes in a printed list."""
+    return isinstance(cell, str) and len(cell) > 9 and not cell.strip("-=_+| ")
 
 
 def _cell(value: Any) -> Cell:

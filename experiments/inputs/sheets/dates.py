@@ -34,7 +34,7 @@ _BETWEEN = r"(?:(?:st|nd|rd|th)?(?: de |[-/.,年月 ]{1,2}))"
 _THREE_PARTS = re.compile(f"{_PART}{_BETWEEN}{_PART}{_BETWEEN}{_PART}[.日]?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 # What databases write for a date that has not come.
-_OPEN = re.compile(r"[0:./ -]+|.*\b(?:9999|2999|1899)\b.*|1900-01-0[01].*|nat")
+_OPEN = re.compile(r"[0:./ -]+|.*\b(?:9999|2999|1899)\b.*|99991231|1900-01-0[01].*|nat")
 
 
 def is_open_end(text: str) -> bool:

@@ -15,7 +15,7 @@ from jsp.experiments.inputs.sheets.cells import Grid, rows_of, too_large
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
-def grids(content: bytes, path: Path) -> list[Grid]:
+def grids(content: bytes, path: Path, stated_encoding: str | None = None) -> list[Grid]:
     """One for each worksheet, or for each separator that a text might have."""
     if content.startswith(b"PK\x03\x04"):
         from jsp.experiments.inputs.sheets.workbook import worksheets  # openpyxl
@@ -25,7 +25,7 @@ def grids(content: bytes, path: Path) -> list[Grid]:
         return [Grid("Parquet", rows_of(enumerate(_parquet(content, path)), path))]
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or encrypted Excel file; save it as .xlsx or .csv")
-    text, encoding = decode(content, path)
+    text, encoding = decode(content, path, stated_encoding)
     separators, skipped = list(SEPARATORS), 0
     if stated := re.match(r'"?sep=([,;\t|])"?[,;]*(\r\n?|\n)', text, re.IGNORECASE):
         separators, skipped, text = [stated[1]], 1, text[stated.end() :]
@@ -34,7 +34,7 @@ def grids(content: bytes, path: Path) -> list[Grid]:
             f"{encoding.upper()} text, separated by {SEPARATORS[separator]}",
             rows_of(_records(text, separator, skipped, path), path),
             separator,
-            is_guessed=encoding == FALLBACK,
+            is_guessed=encoding == FALLBACK and not stated_encoding,
         )
         for separator in separators
     ]

@@ -114,12 +114,15 @@ def whole_header(top: list[Row], index: int, is_expected: IsExpected) -> Header:
             break
         numeric = [column for column in range(min(width, WIDEST)) if _holds_values(body, column)]
         own = [texts[column] for column in numeric if not is_absent(texts[column])]
-        if any(map(is_unit, own)):
+        joined = _joined(_spread(Row(0, list(headings)), width), texts, headings, is_expected)
+        before, after = (
+            sum(is_known(x, is_expected) for x in set(each)) for each in (headings, joined)
+        )
+        if any(map(is_unit, own)) and after <= before:
             units = [text.strip("()[]") or unit for text, unit in zip(texts, units, strict=True)]
             units = [unit if unit != own else "" for unit, own in zip(units, headings, strict=True)]
         elif end == index + 1 and own and _is_lower(headings, texts, own, is_expected):
-            upper = _spread(Row(0, list(headings)), width)
-            headings = _joined(upper, texts, headings, is_expected)
+            headings = joined
         else:
             break
         numbers, end = [*numbers, row.number], end + 1
@@ -133,7 +136,8 @@ def _is_record(row: Row, above: Row) -> bool:
     columns = [column for column, cell in enumerate(row.cells[:WIDEST]) if is_value(cell)]
     if any(is_value(above.at(column)) for column in columns):
         return not (_counts_periods(row) and len(above.cells) < len(row.cells) - 1)
-    is_title = len({*above.cells} - {""}) <= len({*row.cells} - {""}) / 2
+    filled = [len(each.cells) - each.cells.count("") for each in (above, row)]
+    is_title = len({*above.cells} - {""}) == 1 < filled[1] or filled[0] <= filled[1] / 2
     return bool(columns) and not is_title and not _counts_periods(row)
 
 
@@ -187,6 +191,9 @@ def _joined(
             continue
         bare = re.sub(r"\s*[(\[].*", "", group)
         options = [f"{bare} {own}", f"{own} {bare}"]
+        if is_unit(own) and not any(is_expected(normal(each)) for each in options):
+            headings.append(f"{bare} ({own.strip('()[]')})")
+            continue
         options += [each for each, row in ((own, lower), (group, upper)) if row.count(each) == 1]
         known = next((each for each in options if is_known(each, is_expected)), None)
         is_unique = plain and usual.count(plain) == 1 and (plain == own or upper.count(plain) == 1)

@@ -8,6 +8,7 @@ from jsp.experiments.inputs.sheets.cells import Cell, Formatted
 
 # A number between a currency and a unit.
 _WITH_UNIT = re.compile(r"(-?)([^\d\s.,+-]{0,4}) ?([+-]?[\d.,][\d.,'\u2019\u202f ]*)(\D.*)?")
+CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _SPACED = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
 # The true minus sign, and the full-width forms of East Asian keyboards.
 _PLAIN = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -51,6 +52,9 @@ def quantity(cell: Cell) -> tuple[dict[str, float], Unit]:
         return dict.fromkeys(".,", cell), Unit()
     if found := readings(cell):
         return found, Unit()
+    if clock := CLOCK.fullmatch(cell):
+        hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+        return dict.fromkeys(".,", hours), Unit("hours")
     if match := _WITH_UNIT.fullmatch(cell[:100].translate(_PLAIN)):
         sign, before, number, after = match.groups("")
         unit = read_unit(f"{before} {after}")

@@ -13,6 +13,7 @@ from jsp.experiments.inputs.sheets import headers
 from jsp.experiments.inputs.sheets.cells import Grid, Row, text_of
 from jsp.experiments.inputs.sheets.grids import grids
 from jsp.experiments.inputs.sheets.headers import Header, IsExpected, Score
+from jsp.experiments.inputs.sheets.layouts import joined, stacked
 from jsp.experiments.inputs.sheets.sheet import Sheet
 from jsp.experiments.inputs.sheets.summaries import sort_rows
 from jsp.experiments.model import Source
@@ -37,7 +38,20 @@ class _Candidate(NamedTuple):
 def read_sheet(source: Source, is_expected: IsExpected) -> Sheet:
     """The header is the row with the most expected names, under any separator or worksheet."""
     content = read_bytes(source.path, limits.TABLE_BYTES)
-    candidates = _candidates(_chosen(grids(content, source.path), source), source, is_expected)
+    found, digest = (
+        grids(content, source.path, source.encoding),
+        hashlib.sha256(content).hexdigest(),
+    )
+    choices = [_named(found, source, name) for name in dict.fromkeys(source.sheets)]
+    choices = choices or [[grid for grid in found if not grid.is_hidden]]
+    sheet, *others = (_best_of(each, source, digest, is_expected) for each in choices)
+    if others:
+        sheet = joined([sheet, *others], [str(each[0].title) for each in choices])
+    return stacked(sheet)
+
+
+def _best_of(found: list[Grid], source: Source, digest: str, is_expected: IsExpected) -> Sheet:
+    candidates = _candidates(found, source, is_expected)
     best = max(candidates, key=lambda candidate: candidate.rank)
     grid, top, how = best.grid, best.top, [best.grid.description]
     if headers.has_no_header(top, best.start, best.score):
@@ -51,25 +65,19 @@ def read_sheet(source: Source, is_expected: IsExpected) -> Sheet:
     if len(header.row.cells) == 1 and grid.separator:
         how[0] = how[0].partition(",")[0]
 
-    digest = hashlib.sha256(content).hexdigest()
     sheet = Sheet(source, digest, how, grid.separator, header.row, header.units, [])
     _fill(sheet, [*top[header.end :], *grid.rows], top[best.start] if header.end else None)
     _doubt_the_file(sheet, best, candidates)
     return sheet
 
 
-def _chosen(found: list[Grid], source: Source) -> list[Grid]:
-    if source.sheet is None:
-        return [grid for grid in found if not grid.is_hidden]
+def _named(found: list[Grid], source: Source, name: str) -> list[Grid]:
     titles = [grid.title for grid in found if grid.title is not None]
     if not titles:
         raise InputError(f"{source.path} is no workbook, so it has no sheet; name none")
-    wanted = folded(source.sheet.strip())
-    if named := [grid for grid in found if folded(str(grid.title).strip()) == wanted]:
+    if named := [x for x in found if folded(str(x.title).strip()) == folded(name.strip())]:
         return named
-    raise InputError(
-        f"{source.path} has no sheet '{source.sheet}'; {suggest(source.sheet, titles)}"
-    )
+    raise InputError(f"{source.path} has no sheet '{name}'; {suggest(name, titles)}")
 
 
 def _candidates(found: list[Grid], source: Source, is_expected: IsExpected) -> list[_Candidate]:
@@ -98,7 +106,9 @@ def _fill(sheet: Sheet, rows: list[Row], heading: Row | None) -> None:
         sheet.left_out.append(f"{_rows([row.number for row in summaries])}, as a total or a mean")
     if notes:
         first = one_line(next(text_of(cell) for cell in notes[0].cells if cell != ""))[:40]
-        sheet.left_out.append(f"{_rows([row.number for row in notes])}, as a note ('{first}')")
+        sheet.left_out.append(
+            f"{_rows([row.number for row in notes])}, as notes or headings ('{first}')"
+        )
     if doubtful:
         sheet.doubts.append(
             f"row {doubtful.number} of {sheet.path.name} equals the sum or mean of those above, "
@@ -129,15 +139,15 @@ def _doubt_the_file(sheet: Sheet, best: _Candidate, candidates: list[_Candidate]
     name, grid = sheet.path.name, best.grid
     if grid.is_guessed:
         sheet.doubts.append(
-            f"{name} is not UTF-8, so its encoding is a guess; save it as UTF-8 if names look "
-            "wrong."
+            f"{name} is not UTF-8, so its encoding is a guess; if names look wrong, save it as "
+            f"UTF-8, or name it as in {sheet.source.option('encoding', 'gbk')}."
         )
     rivals = [each for each in candidates if each is not best and _would_also_fit(each, best)]
     if grid.title is not None and rivals:
         titles = listing(f"'{each.grid.title}'" for each in rivals[:MOST_NAMED])
         sheet.doubts.append(
             f"{name} has several worksheets that fit, and '{grid.title}' was read, not {titles}; "
-            f"choose with {sheet.source.option('sheet', grid.title)}."
+            f"choose with {sheet.source.option('sheet', grid.title)}, or name several to join them."
         )
     if hidden := [row.number for row in sheet.rows if row.number in grid.hidden_rows]:
         sheet.doubts.append(

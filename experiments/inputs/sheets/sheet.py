@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from jsp.experiments.ground.errors import InputError, problem_list, suggest
-from jsp.experiments.ground.units import Unit, read_unit
+from jsp.experiments.ground.units import Unit, is_unit, read_unit
 from jsp.experiments.ground.wording import count, folded, one_line
 from jsp.experiments.inputs.sheets.cells import UNCALCULATED, Cell, Row, is_absent, normal, text_of
 from jsp.experiments.inputs.sheets.headers import split_heading, unit_of_heading
@@ -56,12 +56,24 @@ class Sheet:
         text = f"Read {count(len(self.rows), 'row')} from {self.path}: {', '.join(self.how)}."
         return f"{text} Left out: {'; '.join(self.left_out)}." if self.left_out else text
 
+    def reshaped(self, headings: Sequence[str], rows: list[Row], how: str) -> "Sheet":
+        """The same data in another layout."""
+        header = self.header._replace(cells=list(headings))
+        sheet = replace(self, header=header, rows=rows, how=[*self.how, how], unit_row=[])
+        sheet._columns, sheet._profiles = {}, {}
+        return sheet
+
+    def full_heading(self, column: int) -> str:
+        """With its unit from a row of units."""
+        unit = self.unit_row[column] if column < len(self.unit_row) else ""
+        return f"{self.headings[column]} ({unit})" if is_unit(unit) else self.headings[column]
+
     def title(self, column: int) -> str:
         """What a message calls a column, and what a flag or key may call it."""
         return one_line(self.headings[column])[:60] or f"column {column + 1}"
 
     def place(self, row: Row) -> str:
-        return f"{self.path}:{row.number}"
+        return f"{self.path}:{row.number}" + (f" of '{row.sheet}'" if row.sheet else "")
 
     def error(self, message: str) -> InputError:
         """About the table as a whole."""
@@ -134,7 +146,8 @@ class Sheet:
         """
         cells = [self.cells(column) for column in columns]
         values = {cell: quantity(cell)[0] for own in cells for cell in set(own)}
-        marks = proven_marks(values.values())
+        stated = {"comma": {","}, "point": {"."}}.get(self.source.decimal or "")
+        marks = proven_marks(values.values()) | (stated or set())
         if marks == {","} and "decimal commas" not in self.how:
             self.how.append("decimal commas")
         outcomes = {cell: self._number(cell, options, marks) for cell, options in values.items()}
@@ -175,6 +188,8 @@ class Sheet:
             is_plain = not marks and "," not in str(cell) and self.separator != ";"
             options = {mark: options[mark] for mark in ({"."} if is_plain else marks or options)}
         if fault := _fault(cell, options, marks):
+            if "could be" in fault and len(marks) < 2:
+                fault += f", or say {self.source.option('decimal', 'comma')} or point"
             return math.nan, fault
         return next(iter(options.values())), ""
 

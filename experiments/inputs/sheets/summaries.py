@@ -35,16 +35,28 @@ class Sorted(NamedTuple):
 def sort_rows(rows: list[Row], width: int) -> Sorted:
     records, notes, summaries, doubtful = list[Row](), list[Row](), list[Row](), None
     for row in rows:
-        (summaries if _is_named_summary(row) else records).append(row)
-    while len(records) > 1 and len(notes) < MOST_NOTES:
+        if _is_named_summary(row):
+            summaries.append(row)
+        elif _is_banner(row, width):
+            notes.append(row)
+        else:
+            records.append(row)
+    for _ in range(MOST_NOTES):
+        if len(records) < 2:
+            break
         if start := _start_of_notes(records, width):
-            notes, records = records[start:] + notes, records[:start]
+            notes, records = notes + records[start:], records[:start]
         elif start := _start_of_summaries(records):
             summaries, records = summaries + records[start:], records[:start]
         else:
             doubtful = records[-1] if _judge(records[-1], records[:-1]) == "doubtful" else None
             break
-    return Sorted(records, notes, sorted(summaries), doubtful)
+    return Sorted(
+        records,
+        sorted(notes, key=lambda row: row.number),
+        sorted(summaries, key=lambda row: row.number),
+        doubtful,
+    )
 
 
 def sums_the_others(total: Sequence[float], others: Sequence[Sequence[float]]) -> bool:
@@ -70,11 +82,20 @@ def _is_named_summary(row: Row) -> bool:
     return all(cell == first or kind_of(cell) != "text" for cell in row.cells)
 
 
+def _is_banner(row: Row, width: int) -> bool:
+    """One text that is merged across the table, to head a section."""
+    first = row.cells[0]
+    return row.cells.count(first) >= max(width - 1, 3) and kind_of(first) == "text"
+
+
 def _start_of_notes(rows: list[Row], width: int) -> int | None:
     last = rows[-1]
     filled = {cell for cell in last.cells if cell != ""}
     first = text_of(next(cell for cell in last.cells if cell != ""))
-    is_prose = len(first.split()) > 3 or ": " in first or first.startswith(("*", "("))
+    words = [word for word in first.split() if any(map(str.isalpha, word))]
+    is_prose = (
+        (len(first.split()) > 3 and len(words) > 1) or ": " in first or first.startswith(("*", "("))
+    )
     if not is_value(first) and ((len(filled) == 1 and is_prose) or first.endswith(":")):
         return len(rows) - 1
     # A few short rows that an empty one sets apart.
@@ -112,7 +133,7 @@ def _judge(row: Row, above: list[Row]) -> Verdict:
         matches = _matcher(cell, own)
         if matches(math.fsum(values)):
             sums += sum(map(bool, values)) > 1
-        elif matches(statistics.fmean(values)):
+        elif matches(statistics.fmean(values)) or matches(math.fsum(values) / len(above)):
             means += len(set(values)) > 1
         elif own != len(above):
             return "record"

@@ -10,12 +10,12 @@ from typing import Literal
 from jsp.experiments.ground.units import is_unit
 from jsp.experiments.inputs.sheets.cells import UNCALCULATED, Cell, is_absent, text_of
 from jsp.experiments.inputs.sheets.dates import date_readings, is_open_end
-from jsp.experiments.inputs.sheets.numerals import quantity
+from jsp.experiments.inputs.sheets.numerals import CLOCK, quantity
 
 Kind = Literal["empty", "number", "date", "text"]
 SAMPLE = 300  # distinct values, by which a column's kind is judged
 INFINITE = {"inf", "+inf", "infinity", "∞", "never"}
-BOUND_MARKS = "+<>≥≤= "  # as in 1455+
+BOUND_MARKS = "+*<>≥≤= "  # as in 1455+
 
 
 def kind_of(cell: Cell) -> Kind:
@@ -52,11 +52,18 @@ class Profile:
 
     @cached_property
     def kind(self) -> Kind:
+        if self.is_time_of_day:
+            return "date"
         kinds = Counter(map(kind_of, itertools.islice(self.filled, SAMPLE)))
         for kind in "date", "number":
             if kinds[kind] > kinds.total() / 2:
                 return kind
         return "text" if kinds else "empty"
+
+    @cached_property
+    def is_time_of_day(self) -> bool:
+        clocks = (CLOCK.fullmatch(text_of(cell)) for cell in self.filled)
+        return bool(self.filled) and all(clock and int(clock[1]) < 24 for clock in clocks)
 
     @cached_property
     def numbers(self) -> list[float | None]:

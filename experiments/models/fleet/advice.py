@@ -126,10 +126,12 @@ def _alternatives(units: Units, chosen: Row, rows: dict[str, Row]) -> Iterator[s
     if chosen["approach"] == "joint" and plain is not None and not _is_idle(plain):
         age = plain["threshold"]
         when = "only at failure" if math.isinf(age) else f"at age {units.duration(age)}"
+        rate = plain["fill_rate_pct"]
+        filled = "" if math.isnan(rate) else f", for a fill rate of {_percentage(rate)}"
         yield (
             f"Ordering ahead and a reserve save {_saving(units, plain, chosen)} against a plain "
             f"min/max. If your stock system takes only that, replace {when}, with "
-            f"{_min_and_max(plain)}."
+            f"{_min_and_max(plain)}{filled}."
         )
     elif chosen["approach"] != "joint" and joint is not None:
         gains = joint["cost_rate"] < chosen["cost_rate"]

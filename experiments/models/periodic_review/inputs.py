@@ -16,6 +16,7 @@ from jsp.experiments.models.periodic_review import periods
 
 # The usual headings of each key. The first is the key itself.
 NAME = ("name", "item", "part", "item_name", "part_name", "part_number", "sku")
+OTHER_NAMES = ("material", "article", "row_labels")
 PERIOD = ("period", "t", "month", "week", "quarter")
 FAILURES = ("failures", "mean_failures", "demand", "mean_demand", "quantity")
 DEFECTIVES = ("defectives", "mean_defectives")
@@ -31,7 +32,7 @@ class _Table:
         for key in source.columns.keys() - usual:
             remedy = suggest(key, [names[0] for names in keys])
             raise InputError(f"`columns` has the key '{key}', which no column can give; {remedy}")
-        expected = usual | set(map(normal, source.columns.values()))
+        expected = usual | {*OTHER_NAMES} | set(map(normal, source.columns.values()))
         self.sheet: Sheet = read_sheet(source, expected.__contains__)
         self.used: set[int] = set()
         self._labels = {self.sheet.named(each, "correct `labels`") for each in source.labels}
@@ -51,6 +52,20 @@ class _Table:
         if found is not None:
             self.used.add(found)
         return found
+
+    def find_names(self) -> int | None:
+        """Under any heading, the first column of text that names no periods."""
+        if (found := self.find(NAME)) is None:
+            sheet, usual = self.sheet, self.sheet.having(OTHER_NAMES)
+            texts = [x for x in self.free if sheet.profile(x).kind == "text" and sheet.headings[x]]
+            texts = [x for x in texts if not periods.is_in_the_calendar(sheet.texts(x)[0])]
+            found = next(iter([*usual, *texts]), None)
+            self.used.update([] if found is None else [found])
+        return found
+
+    def names(self) -> list[str]:
+        found = self.find_names()
+        return self.sheet.texts(self.require(NAME) if found is None else found)
 
     def require(self, names: Sequence[str]) -> int:
         found, option = self.find(names), self.sheet.source.option("columns", {names[0]: "HEADING"})
@@ -116,7 +131,7 @@ def read_items(source: Source) -> Attachment:
     """A row per item. Further columns may hold its failures in each period."""
     table = _Table(source, NAME, UNIT_COST, HOLDING_COST)
     sheet, measures = table.sheet, Measures(table.sheet)
-    names = sheet.texts(table.require(NAME))
+    names = table.names()
     wanted = [
         Measure(table.require(UNIT_COST), "unit_cost"),
         Measure(table.require(HOLDING_COST), "holding_cost", PER_TIME),
@@ -136,24 +151,29 @@ def read_items(source: Source) -> Attachment:
 def read_failures(source: Source) -> Attachment:
     """A row per item and period; or a row per item; or a row per period and a column per item."""
     table = _Table(source, NAME, PERIOD, FAILURES)
-    sheet, name, period = table.sheet, table.find(NAME), table.find(PERIOD)
+    sheet, period = table.sheet, table.find(PERIOD)
+    # Beside periods, a column of text may be a remark, unless there is also one of demand.
+    is_wide = period is not None and table.find(FAILURES) is None
+    name = table.find(NAME) if is_wide else table.find_names()
     if period is None:
-        dated = [x for x in table.free if all(map(periods.is_in_the_calendar, set(sheet.texts(x))))]
+        dated = [x for x in table.free if sheet.profile(x).kind != "number"]
+        dated = [x for x in dated if periods.is_in_the_calendar(sheet.texts(x)[0])]
         period = dated[0] if dated else None
         table.used.update(dated[:1])
     entries: list[tuple[str, float, float, int]] = []  # item, period, mean and row
     if name is not None and period is not None:
-        (means,) = sheet.numbers([table.require(FAILURES)])
         numbers = _period_numbers(sheet, period)
+        (means,) = sheet.numbers([table.require(FAILURES)])
         entries += zip(sheet.texts(name), numbers, means, range(len(means)), strict=True)
     elif period is not None:
+        table.used = {period}
         columns, numbers = table.without_total(table.free), _period_numbers(sheet, period)
         table.used.update(columns)
         table.fill_with_zeros(columns)
         for column, means in zip(columns, sheet.numbers(columns), strict=True):
             entries += [(sheet.headings[column], numbers[i], x, i) for i, x in enumerate(means)]
     else:
-        items = sheet.texts(table.require(NAME))
+        items = table.names() if name is None else sheet.texts(name)
         columns = table.period_columns(takes_any=True) or [table.require(PERIOD)]
         table.fill_with_zeros(columns)
         for number, means in enumerate(sheet.numbers(columns), 1):

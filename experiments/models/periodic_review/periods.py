@@ -42,6 +42,9 @@ def in_order(sheet: Sheet, labels: Sequence[str], place: str) -> list[int]:
     if all(dates):
         return _by_date(sheet, labels, dates, place)
     places = [found for text in labels if (found := _place(text))]
+    if len(labels) > len(places) > len(labels) / 2:
+        odd = next(text for text in labels if not _place(text))
+        raise InputError(f"{place}: '{odd}' is no period like the others; rename it, or remove it")
     if len(places) == len(labels):
         for index, ((kind, before), (_, after)) in enumerate(itertools.pairwise(places)):
             if after != before + 1 and not (after == 1 and before in _IN_A_YEAR.get(kind, ())):
@@ -94,7 +97,8 @@ def _by_date(
 
 def _gap(place: str, before: str, after: str) -> InputError:
     return InputError(
-        f"{place}: '{after}' does not follow '{before}'; give each period once, in order"
+        f"{place}: '{after}' does not follow '{before}'; give each period once, in order, with "
+        "its demand summed"
     )
 
 

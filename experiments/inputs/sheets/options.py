@@ -1,0 +1,24 @@
+"""What a user may say about any table, as flags or as keys."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from jsp.experiments.model import Section
+
+
+def _as_words(value: Any) -> Any:
+    words = value if isinstance(value, list | tuple) else [value]
+    return [str(word).lower() if isinstance(word, bool) else word for word in words]
+
+
+Words = Annotated[tuple[str, ...], BeforeValidator(_as_words, json_schema_input_type=Any)]
+
+
+class TableOptions(Section):
+    sheet: Words = ()
+    """The worksheet, or several with the same headings."""
+    encoding: str | None = None
+    """Of a text that is not Unicode. By default Windows-1252."""
+    decimal: Literal["comma", "point"] | None = None
+    """The decimal mark, where no cell proves it."""
