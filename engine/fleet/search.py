@@ -186,6 +186,9 @@ class Search:
         ages = {simpler.threshold}
         if not 0.8 < simpler.threshold / (classical_age := self._ages()[0]) < 1.25:
             ages.add(classical_age)
+        # Where prevention saves little, ordering ahead alone may save more.
+        if self._race.score(self._running("run-to-failure")) < ROOM * self._race.score(simpler):
+            ages.add(math.inf)
         early = [valley for age in sorted(ages) for valley in self._claiming_early(age, simpler)]
         return [*early, self._using_surplus(simpler)]
 

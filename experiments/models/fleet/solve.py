@@ -18,6 +18,7 @@ from jsp.experiments.models.fleet.judging import Judge, Judged
 from jsp.experiments.models.fleet.schema import FAMILIES, SharedSpares
 
 IDLE = "standing idle is cheaper than running, so this policy orders nothing and repairs nothing"
+NOISY = 0.003  # a half-width, as a share of the cost
 MOST_RAISES = 16  # of a reorder point that misses a target on fresh numbers
 
 
@@ -90,6 +91,8 @@ def _searched(
         is_family = name in FAMILIES
         found = search.best(cast(Family, name)) if is_family else Found(search.sequential(), [])
         rows[name] = row = _meeting_targets(judge, found)
+        if is_family and isinstance(row, Judged):
+            rows[name] = row = _with_enough_safety(judge, row, found.doubts)
         if is_family and race.targets.are_set:
             # A higher reorder point may have cost a wider family its lead.
             met = [each for each in rows.values() if isinstance(each, Judged)]
@@ -109,6 +112,21 @@ def _meeting_targets(judge: Judge, found: Found) -> Judged | str:
             return row._replace(doubts=[*found.doubts, *row.doubts])
         policy = policy._replace(reorder_point=policy.reorder_point + 2 ** (raises // 2))
     return f"no policy of this kind was found that meets the target: at best, {row.doubts[-1]}"
+
+
+def _with_enough_safety(judge: Judge, row: Judged, doubts: list[str]) -> Judged:
+    """A cost that stays noisy holds dear stock-outs, which the search's shorter runs may miss."""
+    fleet = judge.paths.fleet
+    demand = fleet.machines * fleet.lead_time.mean / judge.paths.pace(row.policy)
+    step = math.ceil(math.sqrt(demand) / 4) or 1
+    for _ in range(MOST_RAISES):
+        if not row.values["half_width"] > NOISY * row.cost:
+            break
+        safer = judge.judged(row.policy._replace(reorder_point=row.policy.reorder_point + step))
+        if safer.cost >= row.cost:
+            break
+        row = safer._replace(doubts=[*doubts, *safer.doubts])
+    return row
 
 
 def _out_of_reach(fleet: Fleet, targets: Targets, may_prevent: bool) -> str:
