@@ -1,5 +1,6 @@
 """Arguments that several commands share, and their completion in a shell."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -41,6 +42,19 @@ def plot_format_of(output: Path) -> PlotFormat:
         return PlotFormat(output.suffix.lower()[1:])
     except ValueError:
         raise InputError(f"a plot's file ends in .png, .svg or .pdf, unlike {output}") from None
+
+
+def inches(size: str) -> tuple[float, float]:
+    """
+    >>> inches("3.5x2"), inches("127x254mm")
+    ((3.5, 2.0), (5.0, 10.0))
+    """
+    if match := re.fullmatch(r"(\d+\.?\d*)\s*[x×,]\s*(\d+\.?\d*)\s*(in|cm|mm)?", size.lower()):
+        per_inch = {"cm": 2.54, "mm": 25.4}.get(match[3], 1)
+        width, height = float(match[1]) / per_inch, float(match[2]) / per_inch
+        if min(width, height) >= 1 and max(width, height) <= 40:
+            return width, height
+    raise InputError(f"--size {size}: give a width and a height of 1 to 40 inches, as in 3.5x2.5")
 
 
 def complete_study(incomplete: str) -> list[str]:

@@ -72,8 +72,8 @@ def verify(
     emit_table(whole or verdicts.summary(judged), chosen, output)
 
     wrong = verdicts.unexpected(judged)
-    for figure, ours in wrong[:MOST_LISTED]:
-        expected = figure.check if figure.note else figure.published
+    for verdict in wrong[:MOST_LISTED]:
+        (figure, ours), expected = verdict, verdict.expected
         cell = " ".join([*figure.row.values(), figure.column])
         note(f"{figure.paper}, {figure.source}, {cell}: ours is {ours:.6g}, not {expected:.6g}")
     if wrong:

@@ -74,13 +74,21 @@ def plot(
     ] = None,
     output: FileInRun = None,
     where: options.Where = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="WxH", help="In inches, as in 3.5x2.5; or 9x6cm.")
+    ] = None,
+    no_title: Annotated[
+        bool, typer.Option("--no-title", help="Leave the title to a caption.")
+    ] = False,
 ) -> None:
     """Draw a plot of a stored run."""
     from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 
     chosen = plot_format or (options.plot_format_of(output) if output else options.PlotFormat.png)
+    inches = options.inches(size) if size else None
     found = PLOTS.find_run(name, run, options.pairs("--where", where))
-    write(output or found.folder / f"{name}.{chosen}", render_plot(found, name, chosen))
+    content = render_plot(found, name, chosen, inches, has_title=not no_title)
+    write(output or found.folder / f"{name}.{chosen}", content)
 
 
 def report(

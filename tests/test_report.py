@@ -7,6 +7,7 @@ import pytest
 from jsp.experiments import run
 from jsp.experiments.evidence.report import report
 from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
+from jsp.experiments.views.tables.catalogue import TABLES, build_table
 from tests.support import pump
 
 HOSTILE = r"_<script>alert(1)</script> $\frac{$ [red]x"
@@ -69,3 +70,29 @@ def test_a_plot_keeps_text_as_text(hostile_run):
     svg = render_plot(hostile_run, "sweeps", "svg").decode()
     assert "<script>" not in svg
     assert r"$\frac{$" in svg  # in the legend, and not read as a formula
+
+
+def test_a_plot_takes_a_size_and_can_leave_out_its_title(hostile_run):
+    svg = render_plot(hostile_run, "policies", "svg", (3.5, 2), has_title=False).decode()
+    assert 'width="252pt" height="144pt"' in svg
+    assert "of each policy" not in svg
+
+
+def test_each_table_has_a_title_of_its_own(study):
+    result = study("full-factorial")
+    titles = [
+        build_table(result, name).title for name in TABLES.offered(result.model, result.outline)
+    ]
+    assert len(set(titles)) == len(titles)
+
+
+def test_a_table_says_what_its_approaches_are(study):
+    notes = build_table(study("full-factorial"), "sequential").notes
+    assert [note.split()[0] for note in notes[-6:]] == [
+        "'best'",
+        "'S1'",
+        "'S2'",
+        "'S3'",
+        "'S4'",
+        "'S5'",
+    ]

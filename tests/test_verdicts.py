@@ -47,6 +47,9 @@ def test_a_changed_cost_turns_verdicts_red():
         (None, math.nan, 10.9, "reproduced"),
         (None, math.nan, 11.1, "unexpected"),
         (None, math.nan, math.nan, "unexpected"),
+        (None, 10.5, 9.5, "unexpected"),
+        ("erratum", math.nan, 10.9, "erratum"),
+        ("erratum", math.nan, 11.1, "unexpected"),
         ("erratum", 20, 20.4, "erratum"),
         ("erratum", 20, 10, "unexpected"),
         ("unknown", 20, 20.6, "unexpected"),
@@ -66,11 +69,23 @@ def test_the_kinds_of_verdict(note, check, ours, kind):
     assert verdicts.Verdict(figure, ours).kind == kind
 
 
+def test_a_check_that_could_hardly_fail_is_noisy():
+    figure = replace(published.figures()[0], published=1, tolerance=0.6, check=math.nan, note=None)
+    assert [verdicts.Verdict(figure, ours).kind for ours in (1, 2)] == ["noisy", "unexpected"]
+
+
+def test_a_corrective_cost_that_is_a_twentieth_too_high_is_noticed():
+    changes = {"parameters.corrective_cost": 3150, "approaches": []}
+    wrong = surprises(run("mbrp-hpp", overrides=changes, jobs=1))
+    assert "maintenance_cost" in [each.figure.column for each in wrong]
+
+
 def test_every_figure_that_differs_has_an_independent_check():
     for figure in published.figures():
         if figure.note and figure.note.kind != "noisy":
             assert figure.note.kind in ("erratum", "unknown")
-            assert math.isfinite(figure.check + figure.check_tolerance), figure
+            repeats_the_slip = figure.our_column != figure.column
+            assert repeats_the_slip or math.isfinite(figure.check + figure.check_tolerance), figure
 
 
 def test_published_figures_stand_beside_ours(study):

@@ -5,11 +5,14 @@ reasons:
   sampling: sampling error of two runs, 4 √2 times our standard deviation over 10 seeds.
   surface: >-
     sampling error, and 1.3 % because the published cost is the value of a fitted surface. An
-    independent simulation of the published policies is that far from it.
+    independent simulation of the published policies is that far from it. Where there is a check,
+    it is that simulation.
   maintenance: >-
     sampling error, and the error of the paper's surface that an independent simulation shows:
     0.6 % in table 2 and 0.2 % in table 6.
-  single-run: sampling error of one run of the paper's length, and the rounding of its policy.
+  single-run: >-
+    sampling error of one run of the paper's length, and the rounding of its policy.
+    A check is the renewal formula.
   interval: sampling error, and the width of the published interval, whose middle is given here.
   levels: sampling error at our own levels.
 

@@ -6,6 +6,7 @@ reasons:
   variance: sampling error of a variance, which is allowed a factor of 1.5.
   sampling: sampling error of two runs, 4 √2 times our standard deviation over 12 seeds.
   one-run: sampling error, 4 times that of the thesis' design and ours together.
+  one-fit: sampling error of the thesis' one fit and of our 20, 4 times its standard deviation.
   about: rounding, since the thesis gives the number as "about".
   p-value: the level of the thesis' test.
   coefficient: >-

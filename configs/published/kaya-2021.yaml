@@ -4,24 +4,21 @@ reasons:
   sampling: sampling error of two runs, 4 √2 times our standard deviation over 20 seeds.
   rounding: rounding of the printed figure and of the printed Weibull scale.
   count: 1 % of the instances, for a count whose sampling error is smaller still.
-  spread: >-
-    the sampling error that an independent implementation showed between seeds, 0.3 for an average
-    loss and 1.5 for a worst one.
+  jump: >-
+    sampling error, and 1.3 points by which an independent implementation misses these cells. The
+    measure jumps at τ = L, and a fifth of these policies lie within 1 of that.
 
 notes:
   spare-availability:
     erratum: >-
-      The published spare availability is too high wherever τ > L, most likely because it counts
-      the last component's running time. We report the thesis' own definition. The check is the
-      renewal formula, which needs no simulation.
-  spare-availability-low:
-    unknown: >-
-      With L = 60 the best policies' published spare availability is 0.6 below the exact value,
-      which is the check.
+      The published spare availability is the mean of each cycle's own share, and where τ > L it
+      counts the last component's running time. We report it as the thesis defines it, and check the
+      published value against thesis_spare_available_pct, which repeats both slips.
   uptime:
-    unknown: >-
-      The published up-time is below the exact value, by about 0.1 for the joint policies, S4 and
-      S5, and by up to 2.5 for S1 to S3. The check is the renewal formula.
+    erratum: >-
+      The published up-time is the mean of each cycle's own share, not total up-time over total
+      time. We report it as the thesis defines it, and check the published value against
+      thesis_uptime_pct, which repeats the slip.
   search-noise:
     noisy: >-
       A loss near 0.1 % is mostly the luck of the simulation search, so the number of instances on

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jsp.engine.age_batch.cycle import Cycle, System, order_timing
+from jsp.engine.age_batch.cycle import ROUNDING, Cycle, System, order_timing
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.compiled import vector_kernel
 from jsp.engine.streams import Streams
@@ -42,6 +42,13 @@ class Simulator:
         """The mean cycle by replication (rows) and threshold (columns)."""
         runs = [self.lifetimes(index, order_quantity) for index in range(self.replications)]
         return simulate(runs, threshold, self.system.lead_time)
+
+    def mean_shares(self, threshold: float, order_quantity: int) -> Floats:
+        """The thesis' up-time and spare availability (rows), by replication."""
+        cover, delay = order_timing(np.array(threshold), self.system.lead_time)
+        timing = float(threshold), int(cover), float(delay), float(self.system.lead_time)
+        runs = (self.lifetimes(index, order_quantity) for index in range(self.replications))
+        return np.transpose([_mean_shares(run, *timing) for run in runs])
 
 
 def simulate(runs: Sequence[Floats], threshold: Floats, lead_time: float) -> Cycle:
@@ -99,6 +106,35 @@ def _totals(
             totals[index, 3] += shelf_time
             totals[index, 4] += failures + failed
     return totals
+
+
+@vector_kernel
+def _mean_shares(
+    lifetimes: Floats, threshold: float, cover: int, delay: float, lead_time: float
+) -> tuple[float, float]:
+    """The mean of each cycle's own shares, which lets short cycles weigh too much.
+
+    Where τ > L, the thesis' time with a spare also holds the last component's running time.
+    """
+    order_quantity, cycles = lifetimes.shape
+    stocked, deadline = np.zeros(cycles), np.full(cycles, threshold)
+    for spares in range(1, order_quantity):
+        lives = lifetimes[spares]
+        for cycle in range(cycles):
+            stocked[cycle] += min(lives[cycle], threshold)
+        if spares < cover:
+            earliest = delay if spares == cover - 1 else 0.0
+            for cycle in range(cycles):
+                deadline[cycle] += threshold - min(max(lives[cycle], earliest), threshold)
+    last, is_counted = lifetimes[0], threshold > lead_time * (1 + ROUNDING)
+    up = available = 0.0
+    for cycle in range(cycles):
+        service = min(last[cycle], deadline[cycle])
+        interval = min(last[cycle], delay) + lead_time if cover == 1 else deadline[cycle]
+        share = 1 / max(stocked[cycle] + interval, 1e-300)
+        up += (stocked[cycle] + service) * share
+        available += (stocked[cycle] + is_counted * service) * share
+    return up / cycles, available / cycles
 
 
 @vector_kernel

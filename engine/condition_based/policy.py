@@ -144,9 +144,10 @@ class Policy:
         system = process.conditions.system
         new = system.replacement_cost[0]
         premium = process.conditions.total([cost - new for cost in system.replacement_cost])
+        replacing = new * self.used + premium[:, None] - premium[self.renewed]
         return {
             "operating": process.operating[:, None],
-            "replacement": new * self.used + premium[:, None] - premium[self.renewed],
+            "replacement": replacing + system.setup_cost * (self.used > 0),
             "ordering": system.order_cost * process.is_charged(self.ordered, self.used),
             "holding": system.holding_cost * (process.stocks.on_hand - self.used),
         }

@@ -61,6 +61,8 @@ class Process:
         if orders.size:
             sweeps.chosen_orders(expected, stocks.starts, *options, best + tie, orders)
         costs = np.array(conditions.system.replacement_cost, dtype=float)
+        if setup_cost := conditions.system.setup_cost:
+            untouched = best.copy()
         for axis, group in enumerate(conditions.groups):
             view = conditions.along(axis, best)
             tracked = origins.reshape(view.shape if origins.size else (0, 0, 0))
@@ -68,4 +70,10 @@ class Process:
             sweeps.replace(
                 view, group.counts, group.renewed, costs, self._barred, most, tie, tracked
             )
+        if setup_cost:
+            best += setup_cost
+            is_wasted = best >= untouched - tie
+            best[is_wasted] = untouched[is_wasted]
+            if origins.size:
+                origins[is_wasted] = np.flatnonzero(is_wasted)
         return best

@@ -38,7 +38,7 @@ def simulate(
 
     decisions = policy.renewed, policy.used, policy.ordered, policy.following
     level_costs = np.array([system.operating_cost, system.replacement_cost], dtype=float)
-    stock_costs = float(system.order_cost), float(system.holding_cost)
+    stock_costs = float(system.order_cost), float(system.holding_cost), float(system.setup_cost)
     rates = np.empty(replications)
     for replication in range(replications):
         gains = np.column_stack(
@@ -62,12 +62,12 @@ def _run(
     tables: tuple[Ints, Ints, Ints, Ints],
     decisions: tuple[Ints, Ints, Ints, Ints],
     level_costs: Floats,
-    stock_costs: tuple[float, float],
+    stock_costs: tuple[float, float, float],
 ) -> float:
     """Levels and spares are tracked one by one. Indices serve only to look up decisions."""
     places, counts, renewed, worn = tables
     targets, used, ordered, following = decisions
-    order_cost, holding_cost = stock_costs
+    order_cost, holding_cost, setup_cost = stock_costs
     periods, components = gains.shape
     levels = np.zeros(components, np.int64)
     arriving = np.zeros(lead_time, np.int64)
@@ -82,6 +82,7 @@ def _run(
         stock = following[condition, stock]
         on_hand -= spares
         total += order_cost * (arriving[period % lead_time] > 0) + holding_cost * on_hand
+        total += setup_cost * (spares > 0)
         for component in range(components):
             level, (offset, stride, size) = levels[component], places[component]
             total += level_costs[0, level]

@@ -19,6 +19,7 @@ class System:
     replacement_cost: tuple[float, ...]  # likewise
     order_cost: float
     holding_cost: float
+    setup_cost: float = 0.0  # once in a period with any replacement
 
     @property
     def failure_level(self) -> int:
@@ -28,7 +29,7 @@ class System:
     def least_cost(self) -> float:
         """The smallest cost above 0, beside which a far smaller cost rate is none."""
         costs = *self.operating_cost, *self.replacement_cost, self.order_cost, self.holding_cost
-        return min((cost for cost in costs if cost > 0), default=0.0)
+        return min((cost for cost in (*costs, self.setup_cost) if cost > 0), default=0.0)
 
     @property
     def neglected_cost_rate(self) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 from jsp.experiments.config.design import assign
 from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import LEVELS, LongForm
+from jsp.experiments.config.schema import ABOUT_A_CASE, LEVELS, LongForm
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.units import SET_TIME_UNIT
 from jsp.experiments.ground.wording import listing
@@ -75,9 +75,10 @@ def _parameter_values(config: dict[str, Any]) -> Iterator[tuple[Keys, str, Any]]
         yield from _levels(config.get(heading, {}), (heading,))
     for index, case in enumerate(config.get("cases", [])):
         for key, value in case.items():
-            if key not in ("labels", "sweeps"):
+            if key not in ABOUT_A_CASE:
                 yield ("cases", index, key), key, value
-        yield from _levels(case.get("sweeps", {}), ("cases", index, "sweeps"))
+        for heading in LEVELS:
+            yield from _levels(case.get(heading, {}), ("cases", index, heading))
 
 
 def _levels(section: dict[str, list[Any]], at: Keys) -> Iterator[tuple[Keys, str, Any]]:

@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from jsp.experiments.config.document import Document
-from jsp.experiments.config.schema import ABOUT_A_CASE, SETTINGS
+from jsp.experiments.config.schema import ABOUT_A_CASE, LEVELS, SETTINGS
 from jsp.experiments.ground import limits
 from jsp.experiments.model import Keys
 
@@ -57,7 +57,7 @@ def expand(document: Document) -> Iterator[DesignPoint]:
     """Each case crossed with the factors, the last factor changing fastest."""
     config = document.data
     factors = config.get("factors", {})
-    cases = list(_cases(document)) or [_Case({}, [], ())]
+    cases = list(itertools.islice(_cases(document), limits.INSTANCES + 1)) or [_Case({}, [], ())]
     size = len(cases) * math.prod(len(levels) for levels in factors.values())
     if size > limits.INSTANCES:
         document.complain(
@@ -73,10 +73,7 @@ def expand(document: Document) -> Iterator[DesignPoint]:
         Assignment(_parameter(key), value, ("parameters", key))
         for key, value in config.get("parameters", {}).items()
     ]
-    axes = [
-        [Assignment(_parameter(key), level, ("factors", key, i)) for i, level in enumerate(levels)]
-        for key, levels in factors.items()
-    ]
+    axes = _axes(factors, ())
     crossed = {_parameter(key) for key in factors}
     for labels, own, place in cases:
         for each in own:
@@ -108,8 +105,21 @@ def _cases(document: Document) -> Iterator[_Case]:
         labels = ({"case": case["name"]} if case.get("name") else {}) | case.get("labels", {})
         own = _case_assignments(case, place, len(config.get("policies", [])))
         listed = _Case(labels, list(own), place if case else ())
-        yield from _swept(listed, case["sweeps"], place) if case.get("sweeps") else [listed]
+        for each in _swept(listed, case["sweeps"], place) if case.get("sweeps") else [listed]:
+            yield from _crossed(each, case.get("factors", {}), place)
     yield from _swept(_Case({}, [], ()), config.get("sweeps", {}), ())
+
+
+def _axes(factors: dict[str, list[Any]], place: Keys) -> list[list[Assignment]]:
+    return [
+        [Assignment(_parameter(key), x, (*place, "factors", key, i)) for i, x in enumerate(levels)]
+        for key, levels in factors.items()
+    ]
+
+
+def _crossed(case: _Case, factors: dict[str, list[Any]], place: Keys) -> Iterator[_Case]:
+    for levels in itertools.product(*_axes(factors, place)):
+        yield case._replace(assignments=[*case.assignments, *levels])
 
 
 def _swept(case: _Case, sweeps: dict[str, list[Any]], place: Keys) -> Iterator[_Case]:
@@ -137,7 +147,18 @@ def assign(container: Any, keys: Keys, value: Any) -> Any:
 
 
 def _parameter(key: str) -> Keys:
-    return ("parameters", *key.split(".", limits.CONFIG_DEPTH))
+    keys = tuple(key.split(".", limits.CONFIG_DEPTH))
+    return keys if is_setting(key) else ("parameters", *keys)
+
+
+def is_setting(key: str) -> bool:
+    return key.startswith(("search.", "simulation."))
+
+
+def varied_keys(config: dict[str, Any], sections: Sequence[str] = LEVELS) -> list[str]:
+    """Those of the config's own factors or sweeps, and of its cases'."""
+    scopes = [config, *config.get("cases", [])]
+    return list(dict.fromkeys(key for x in scopes for name in sections for key in x.get(name, {})))
 
 
 def _outermost_first(assignments: list[Assignment]) -> list[Assignment]:

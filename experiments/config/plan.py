@@ -9,7 +9,7 @@ from typing import Any
 
 from jsp.engine.effort import STEADY_REPLICATIONS
 from jsp.experiments.config.attachments import attach_parameters
-from jsp.experiments.config.design import DesignPoint, expand
+from jsp.experiments.config.design import DesignPoint, expand, is_setting, varied_keys
 from jsp.experiments.config.document import Document
 from jsp.experiments.config.quantities import Converter
 from jsp.experiments.config.schema import LEVELS, UNSOLVABLE, Config
@@ -94,7 +94,8 @@ def make_plan(document: Document) -> Plan:
         document.complain(keys, f"must not be {value}; give it a value, or remove it")
     document.raise_problems()
 
-    parameters = _transpose([instance.parameters.columns() for instance in instances])
+    settings = [key for key in varied_keys(document.data) if is_setting(key)]
+    parameters = _transpose([x.parameters.columns() | _settings(x, settings) for x in instances])
     reserved = {*parameters, *model.policy_columns, *model.measures, model.objective}
     reserved |= {"instance", "approach", "replication", "half_width", "delta_pct", "note"}
     named = {
@@ -109,6 +110,7 @@ def make_plan(document: Document) -> Plan:
         parameters=list(parameters),
         factors=_factors(document, instances[0], parameters),
         cases=len(document.data.get("cases", [])),
+        crossed=varied_keys(document.data, ["factors"]),
         replications=max(map(_replications, instances)),
     )
     config = _resolved(document.data, model)
@@ -255,6 +257,18 @@ def _check_size(document: Document, instances: list[Instance]) -> None:
         )
 
 
+def _settings(instance: Instance, keys: list[str]) -> dict[str, Any]:
+    """Those that the design varies get a column each, as parameters do."""
+    columns = {}
+    for key in keys:
+        value: Any = instance
+        for name in key.split("."):
+            value = value.get(name) if isinstance(value, dict) else getattr(value, name, None)
+        is_plain = value is None or isinstance(value, str | int | float)
+        columns[key.replace(".", "_")] = value if is_plain else str(value)
+    return columns
+
+
 def _transpose(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     columns = {
         key: [row.get(key) for row in rows] for key in dict.fromkeys(k for r in rows for k in r)
@@ -272,7 +286,8 @@ def _factors(
     varying = [column for column, values in parameters.items() if len(set(values)) > 1]
     fields = type(instance.parameters).model_fields
     factors = {}
-    for key in [*document.data.get("factors", {}), *fields]:
+    settings = filter(is_setting, varied_keys(document.data))
+    for key in [*varied_keys(document.data, ["factors"]), *fields, *settings]:
         stem = key.replace(".", "_")
         parts = [name for name in varying if name.startswith(f"{stem}_") and name not in fields]
         if columns := [stem] if stem in varying else parts:

@@ -16,7 +16,7 @@ SETTINGS = ("approaches", "policies", "simulation", "search")
 # The sections that list levels of parameters.
 LEVELS = ("factors", "sweeps")
 UNSOLVABLE = "unsolvable"
-ABOUT_A_CASE = ("name", "labels", "sweeps", UNSOLVABLE)
+ABOUT_A_CASE = ("name", "labels", "sweeps", "factors", UNSOLVABLE)
 UNSAFE_IN_NAME = re.compile(r"[/\\:\x00-\x1f\x7f]|^[. -]|[. ]$")
 
 Levels = dict[str, Annotated[list[Any], Field(min_length=1)]]
@@ -52,6 +52,8 @@ class Case(Section):
     """Further columns that are carried into the results."""
     sweeps: Levels = Field(default_factory=dict)
     """Make this case one case for each level."""
+    factors: Levels = Field(default_factory=dict)
+    """Likewise for each combination of levels."""
     unsolvable: str | None = None
     """Why this case cannot be solved. It is then listed as failed, and stops no other."""
     approaches: Any = None
@@ -74,7 +76,7 @@ class Config(Section):
     parameters: dict[str, Any] = Field(default_factory=dict)
     """The same in every instance, unless a factor or a case says otherwise."""
     factors: Levels = Field(default_factory=dict)
-    """Lists of levels, fully crossed."""
+    """Lists of levels, fully crossed. A key may also be one under `search` or `simulation`."""
     cases: Annotated[list[Case], Field(min_length=1), OR_A_FILE] = Field(default_factory=list)
     """Listed overrides, each crossed with the factors; or a table of them."""
     sweeps: Levels = Field(default_factory=dict)

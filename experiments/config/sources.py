@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from jsp.experiments.config.attachments import attach, names_a_file
-from jsp.experiments.config.design import assign
+from jsp.experiments.config.design import assign, is_setting
 from jsp.experiments.config.document import Document, plain
 from jsp.experiments.config.plan import Plan, make_plan
 from jsp.experiments.config.schema import LEVELS, UNSAFE_IN_NAME, LongForm
@@ -113,13 +113,16 @@ def _override(document: Document, key: str, value: Any, flag: str) -> None:
         _drop(config[section], rest)
         keys = (section, rest)
 
-    cases = config.get("cases")
-    for case in cases if isinstance(cases, list) else []:
-        if not isinstance(case, dict):
-            continue
+    listed = config.get("cases")
+    cases = [case for case in listed if isinstance(case, dict)] if isinstance(listed, list) else []
+    levels = [scope.get(name) for scope in (config, *cases) for name in LEVELS]
+    if is_setting(key) and sum(_drop(each, key) for each in levels):
+        log.info("%s is fixed at %s, so it no longer varies.", key, value)
+    for case in cases:
         if section in ("parameters", "factors"):
             _drop(case, rest)
-            _drop(case.get("sweeps"), rest)
+            for name in LEVELS:
+                _drop(case.get(name), rest)
             if section == "parameters" and rest.partition(".")[0] in case:
                 case[rest] = value
         elif section in ("simulation", "search") and rest:

@@ -17,6 +17,8 @@ from jsp.experiments.model import Run, Source, Table
 from jsp.experiments.model.table import PUBLISHED
 from jsp.experiments.store.stored_run import matching
 
+LOOSE = 0.5  # a tolerance, as a share of its figure
+
 
 class Note(NamedTuple):
     """Why a figure is not expected to reproduce."""
@@ -42,6 +44,17 @@ class Figure:
     check: float  # an independent value, or NaN
     check_tolerance: float
     note: Note | None
+    our_column: str  # which is another if we repeat the paper's slip beside our own measure
+
+    @property
+    def kind(self) -> str:
+        """Cells of a trace that was worked by hand follow from each other, so they count apart."""
+        return "trace" if self.table == "trace" else "result"
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether its check could hardly fail."""
+        return self.tolerance >= LOOSE * abs(self.published) > 0
 
     def position(self, table: Table) -> int | None:
         """The figure's row in a table. A changed design may have none."""
@@ -80,6 +93,7 @@ def _figure(cells: dict[str, str], about: dict[str, Any]) -> Figure:
         check=float(cells["check"] or math.nan),
         check_tolerance=float(cells["check_tolerance"] or math.nan),
         note=note,
+        our_column=cells.get("our_column") or cells["column"],
     )
 
 

@@ -27,15 +27,25 @@ class Verdict(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """A figure that is known to differ must still meet its independent value."""
+        """A figure must meet its independent value, if it has one, whether it differs or not."""
+        figure, note = self.figure, self.figure.note
+        has_check = not math.isnan(figure.check)
+        if has_check and not _within(self.ours, figure.check, figure.check_tolerance):
+            return "unexpected"
+        if note and (has_check or note.kind == "noisy"):
+            return "unexpected" if math.isnan(self.ours) else note.kind
+        if not _within(self.ours, figure.published, figure.tolerance):
+            return "unexpected"
+        if note:
+            return note.kind
+        return "noisy" if figure.is_loose else "reproduced"
+
+    @property
+    def expected(self) -> float:
+        """The value that an unexpected one misses."""
         figure = self.figure
-        if figure.note is None:
-            agrees = _within(self.ours, figure.published, figure.tolerance)
-            return "reproduced" if agrees else "unexpected"
-        if math.isnan(figure.check):
-            return "unexpected" if math.isnan(self.ours) else figure.note.kind
-        agrees = _within(self.ours, figure.check, figure.check_tolerance)
-        return figure.note.kind if agrees else "unexpected"
+        is_off = abs(self.ours - figure.check) > figure.check_tolerance
+        return figure.check if is_off else figure.published
 
 
 def _within(value: float, target: float, tolerance: float) -> bool:
@@ -53,8 +63,10 @@ def judge(run: Run) -> list[Verdict]:
             except JspError:
                 tables[figure.table] = None
         table, ours = tables[figure.table], math.nan
+        if table and figure.our_column not in table.frame and figure.column in table.frame:
+            continue  # a run from before we had that column
         if table and (row := figure.position(table)) is not None:
-            ours = float(table.frame[figure.column].iloc[row])
+            ours = float(table.frame[figure.our_column].iloc[row])
         verdicts.append(Verdict(figure, ours))
     return verdicts
 
@@ -65,21 +77,27 @@ def unexpected(verdicts: Sequence[Verdict]) -> list[Verdict]:
 
 def summary(verdicts: Sequence[Verdict]) -> Table:
     """The number of each kind of verdict, per paper and table."""
-    counts: dict[tuple[str, str], Counter[str]] = {}
+    counts: dict[tuple[str, str, str], Counter[str]] = {}
     for verdict in verdicts:
-        key = verdict.figure.paper, verdict.figure.source
+        key = verdict.figure.paper, verdict.figure.source, verdict.figure.kind
         counts.setdefault(key, Counter())[verdict.kind] += 1
     records = [
-        {"paper": paper, "source": source} | {kind: found[kind] for kind in WORDS}
-        for (paper, source), found in counts.items()
+        {"paper": paper, "source": source} | {word: found[word] for word in WORDS} | {"kind": kind}
+        for (paper, source, kind), found in counts.items()
     ]
-    total = Counter(verdict.kind for verdict in verdicts)
+    total = Counter(verdict.kind for verdict in verdicts if verdict.figure.kind == "result")
+    traced = Counter(verdict.kind for verdict in verdicts if verdict.figure.kind == "trace")
     notes = [
-        f"Of {len(verdicts):,} figures, {total['reproduced']:,} are reproduced, "
+        f"Of {total.total():,} results, {total['reproduced']:,} are reproduced, "
         f"{total['erratum']:,} differ through an erratum, {total['unknown']:,} differ for an "
         f"unknown cause, {total['noisy']:,} are too noisy to judge, and {total['unexpected']:,} "
         "differ unexpectedly."
     ]
+    if traced:
+        notes.append(
+            f"Of {traced.total():,} cells of traces that were worked by hand, "
+            f"{traced['reproduced']:,} are reproduced."
+        )
     return Table("Published figures, by verdict", pd.DataFrame(records), ["paper", "source"], notes)
 
 
@@ -101,11 +119,16 @@ def cells(verdicts: Sequence[Verdict], title: str = "Published figures and ours"
             "check_tolerance": figure.check_tolerance,
             "reason": figure.reason,
             "note": figure.note.text if figure.note else "",
+            "kind": figure.kind,
+            "our_column": figure.our_column,
         }
         for verdict in verdicts
         for figure in [verdict.figure]
     ]
-    return Table(title, pd.DataFrame(records), ["paper", "source", "row", "column"])
+    words = ["study", "table", "kind", "our_column"]
+    digits = dict.fromkeys(["published", "ours", "tolerance", "check", "check_tolerance"], 6)
+    keys = ["paper", "source", "row", "column"]
+    return Table(title, pd.DataFrame(records), keys, digits=digits, exported=words)
 
 
 def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
@@ -119,7 +142,7 @@ def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
         noted = list(dict.fromkeys(figure.note for figure in figures if figure.note))
         records = [
             {
-                "figure": " ".join([*figure.row.values(), figure.column]),
+                "figure": " ".join([*figure.row.values(), figure.our_column]),
                 "published": figure.published,
                 "ours": verdict.ours,
                 "tolerance": figure.tolerance,
@@ -132,6 +155,8 @@ def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
         frame = pd.DataFrame(records)
         frame = frame if frame["check"].notna().any() else frame.drop(columns="check")
         notes = [f"Tolerance: {reason}" for reason in dict.fromkeys(f.reason for f in figures)]
+        if any(figure.is_loose and not figure.note for figure in figures):
+            notes.append("A figure whose tolerance is half its value or more counts as noisy.")
         notes += [f"({number}) {note.text}" for number, note in enumerate(noted, 1)]
         digits = dict.fromkeys(["published", "ours", "tolerance", "check"], 6)
         tables.append(Table(title, frame, ["figure"], notes, digits=digits))

@@ -1,7 +1,7 @@
 """The shape of a design, by which a table or a plot tells whether it suits a run."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Outline:
     factors: dict[str, list[str]]  # what varies between instances, and the columns that show it
     replications: int = 2  # the most of any instance
     cases: int = 0  # that the config lists
+    crossed: list[str] = field(default_factory=list)  # the keys under `factors`
 
     @property
     def varying(self) -> list[str]:

@@ -34,6 +34,7 @@ class Table:
         exported: Columns that only the formats for programs and spreadsheets have.
         headings: What a spreadsheet calls some columns, with their units.
         appendices: Further sheets of a spreadsheet, by name. They are made only for that.
+        name: For LaTeX's label. jsp fills it in.
     """
 
     title: str
@@ -45,6 +46,7 @@ class Table:
     exported: Sequence[str] = ()
     headings: Mapping[str, str] = field(default_factory=dict)
     appendices: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
+    name: str = ""
 
     def head(self, rows: int) -> Table:
         return replace(self, frame=self.frame.head(rows))

@@ -46,6 +46,14 @@ def test_the_cost_is_that_of_a_linear_programme(system, ordering):
     )
 
 
+@given(systems(), st.sampled_from([(2, None), (3, None), (2, 0)]), st.sampled_from([1, 6, 40]))
+def test_a_setup_cost_against_the_written_out_model(system, ordering, setup_cost):
+    system = replace(system, rates=system.rates[:2], setup_cost=setup_cost)
+    solution = solve(Conditions(system), Ordering(*ordering), TIGHT)
+    expected = linear_programme(written_out(system, *ordering))
+    assert (solution.policy.cost_rate, solution.lower_bound) == approx((expected,) * 2, rel=1e-6)
+
+
 @given(systems(), st.integers(1, 3))
 def test_counts_and_full_states_take_the_steps_of_plain_numpy(system, position):
     assume(plain := plain_numpy(system, position, tolerance=0.01))

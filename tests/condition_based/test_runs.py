@@ -99,3 +99,11 @@ def test_it_says_when_replacing_never_pays():
 def test_mistakes_and_problems_too_large(parameters, message):
     with pytest.raises(InputError, match=message):
         run(system(parameters))
+
+
+def test_the_simulation_pays_the_setup_cost_too():
+    rows = run("cbm", overrides={"parameters.setup_cost": 20}, jobs=1).policies
+    assert rows["cost_rate"].min() > 3
+    assert (
+        abs(rows["simulated_cost_rate"] - rows["cost_rate"]) < 2 * rows["simulated_half_width"]
+    ).all()

@@ -49,7 +49,7 @@ def written_out(system, max_position, reorder_point=None):
             orders = range(max_position - position + 1)
             if reorder_point is not None:
                 orders = [orders[-1] if position <= reorder_point else 0]
-            cost = system.holding_cost * (stock[-1] - used)
+            cost = system.holding_cost * (stock[-1] - used) + system.setup_cost * (used > 0)
             for level, is_replaced in zip(levels, replaced, strict=True):
                 cost += system.operating_cost[level] + is_replaced * system.replacement_cost[level]
             reached, chances = ahead[

@@ -125,11 +125,15 @@ class _Judge:
         self, policy: Policy, replications: int, cycles: int
     ) -> tuple[Rates, dict[str, Floats]]:
         threshold = np.array([policy.threshold])
-        cycle = self._simulator(replications, cycles).run(threshold, policy.order_quantity)
+        simulator = self._simulator(replications, cycles)
+        cycle = simulator.run(threshold, policy.order_quantity)
         failures = self.expected(policy).failures
         if not self._settings.is_fixed and failures[0] < RARE * policy.order_quantity:
             cycle = cycle._replace(failures=np.broadcast_to(failures, cycle.failures.shape))
-        return cycle.rates(), {name: column[:, 0] for name, column in cycle.measures().items()}
+        measures = {name: column[:, 0] for name, column in cycle.measures().items()}
+        up, available = 100 * simulator.mean_shares(*policy)
+        thesis = {"thesis_uptime_pct": up, "thesis_spare_available_pct": available}
+        return cycle.rates(), measures | thesis
 
 
 def _choose(

@@ -15,6 +15,7 @@ from jsp.experiments.views.tables import comparisons
 from jsp.experiments.views.tables.catalogue import can_test, compares, policy_table, recommendations
 
 APPROXIMATIONS = ("A1", "A2", "A2-printed")
+THESIS_MEASURES = ("thesis_uptime_pct", "thesis_spare_available_pct")
 SEQUENTIAL = ("S1", "S2", "S3", "S4", "S5")
 
 
@@ -49,7 +50,13 @@ def _by_level(run: Run, approaches: Sequence[str]) -> Table:
 
 def _secondary(run: Run) -> Table:
     title = "Mean secondary measures by factor level"
-    return comparisons.means_by_level(run, title, run.model.measures)
+    thesis = [name for name in THESIS_MEASURES if name in run.policies]  # older runs lack them
+    table = comparisons.means_by_level(run, title, [*run.model.measures, *thesis])
+    note = (
+        "The thesis' measures average each cycle's own share, and where τ > L its spare "
+        "availability counts the last component's running time."
+    )
+    return replace(table, notes=[note] if thesis else [])
 
 
 def _exact(run: Run) -> Table:

@@ -2,11 +2,18 @@
 
 from functools import partial
 
-from jsp.experiments.model import Run, Table, View
+import numpy as np
+import pandas as pd
+
+from jsp.experiments.ground.errors import InputError
+from jsp.experiments.model import Run, Streams, Table, View, law
 from jsp.experiments.models.block_spares.advice import rule
 from jsp.experiments.models.block_spares.schema import ORDERINGS
 from jsp.experiments.models.surfaces.tables import surface_tables
 from jsp.experiments.views.tables.catalogue import policy_table, recommendations, stored_table
+from jsp.experiments.views.tables.levels import of_instance
+
+LIVES, FITS = 10_000, 20
 
 
 def _variances(run: Run) -> Table:
@@ -20,9 +27,36 @@ def _recommendations(run: Run) -> Table:
     return recommendations(run, partial(rule, run.units.period))
 
 
+def _weibull_fit(run: Run) -> Table:
+    from jsp.engine import survival  # SciPy
+
+    run = run.first_instance()
+    lifetime, streams = (
+        law(run.instance.parameters.lifetime),
+        Streams(run.instance.simulation.seed, "fit"),
+    )
+    estimates = []
+    for sample in range(FITS):
+        lives, ones = lifetime.sample(streams.generator(sample, 0), LIVES), np.ones(LIVES)
+        if not (fit := survival.fit(survival.Records(lives, lives > 0, 0 * ones, ones), "weibull")):
+            raise InputError("this table needs a lifetime that varies")
+        estimates.append(list(fit.parameters.values()))
+    frame = pd.DataFrame(np.mean(estimates, axis=0), columns=["estimate", "low", "high"])
+    frame.insert(0, "parameter", ["shape", "scale"])
+    note = f"With their 95 % intervals. Each figure is the mean over {FITS} such fits."
+    return Table(
+        f"A Weibull fit to {LIVES:,} lives{of_instance(run)}", frame, ["parameter"], [note]
+    )
+
+
 TABLES: dict[str, View[Table]] = {
     **surface_tables(ORDERINGS, baselines=["no-blocks"]),
     "variances": View("mean and variance of the cost (tables 5, 10)", _variances),
+    "weibull-fit": View(
+        "the Weibull distribution that is fitted to another lifetime (table 2)",
+        _weibull_fit,
+        lambda outline: "lifetime_sd" in outline.parameters,
+    ),
     "trace": View(
         "the first run, day by day (tables 3, 4)",
         partial(

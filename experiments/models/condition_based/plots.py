@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from jsp.experiments.ground.errors import InputError
-from jsp.experiments.ground.wording import spaced
+from jsp.experiments.ground.wording import count, spaced
 from jsp.experiments.model import Run, View
 from jsp.experiments.models.condition_based.lookup import decisions_at
 from jsp.experiments.views.plots import canvas
@@ -62,7 +62,8 @@ def _decision_map(run: Run) -> Figure:
     likeliest = sorted(stocks, key=lambda key: -stocks[key]["probability"].sum())[:MOST_MAPS]
     others = ", the others new" if rest else ""
     name = canvas.label(run.approaches[0])
-    title = f"Components that {name} replaces (B: both){others}{of_instance(run)}"
+    title = f"What '{name}' replaces (no. 1, no. 2, or B for both) and orders"
+    title += f"{others}{of_instance(run)}"
     columns = 5 if len(levels) <= 6 else 2
     figure, grid = canvas.panels(title, len(likeliest), columns, 7.8 / columns, sharey=True)
     largest = max(int(cells["order"].max()), 1)
@@ -74,16 +75,23 @@ def _decision_map(run: Run) -> Figure:
             axes.text(
                 cell["second"], cell["first"], cell["replace"], ha="center", va="center", size=7
             )
-        heading = f"on hand {key[0]}" + (f"\non order {key[1]}" if key[1] else "")
-        axes.set(title=heading, xticks=levels, yticks=levels, xlabel="level of 2")
+        heading = f"{key[0]} on hand" + (f"\n{_on_order(key[1])}" if key[1] else "")
+        axes.set(title=heading, xticks=levels, yticks=levels, xlabel="wear of no. 2")
         axes.spines[:].set_visible(True)
     for axes in grid[::columns]:
-        axes.set_ylabel("level of 1")
+        axes.set_ylabel("wear of no. 1")
     for quantity in np.unique(cells["order"]):
         look = {"facecolor": shades[quantity], "edgecolor": "k", "linewidth": 0.5}
-        grid[0].fill([], [], label=f"order {quantity}", **look)
+        grid[0].fill([], [], label=f"order {count(quantity, 'spare')}", **look)
     canvas.legend(figure)
     return figure
+
+
+def _on_order(pipeline: object) -> str:
+    """From the orders that were placed 1, 2, ... periods ago."""
+    orders = enumerate(reversed(str(pipeline).split(",")), 1)
+    due = [f"{quantity} due in {periods}" for periods, quantity in orders if quantity != "0"]
+    return "\n".join(due) or "none on order"
 
 
 def _swept_split(run: Run) -> Figure:

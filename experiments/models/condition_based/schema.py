@@ -45,6 +45,8 @@ class Parameters(model.Parameters):
     """Per order."""
     holding_cost: Rate
     """Per spare on hand and period."""
+    setup_cost: NonNegative = 0
+    """Paid once in any period with a replacement."""
     max_position: Position | None = None
     """The most spares on hand and on order. Left out, it is raised while the cost falls."""
 
@@ -63,6 +65,7 @@ class Parameters(model.Parameters):
             replacement_cost=each(self.replacement_cost, self.failure_level + 1),
             order_cost=self.order_cost,
             holding_cost=self.holding_cost,
+            setup_cost=self.setup_cost,
         )
 
 

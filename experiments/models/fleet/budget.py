@@ -15,7 +15,7 @@ from jsp.experiments.model import Outline, Run, Table, note_of
 from jsp.experiments.models.fleet.savings import FAILING, baselines, with_savings
 from jsp.experiments.models.fleet.stock_plan import plan_table
 from jsp.experiments.views.plots import canvas
-from jsp.experiments.views.tables.levels import describing_columns
+from jsp.experiments.views.tables.levels import crossed_keys, describing_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +41,7 @@ class Budgets:
                 "targets, and search.frontier left true"
             )
         self.parts = run.policies.drop_duplicates("instance").set_index("instance")
-        for key in run.manifest["config"].get("factors", {}):
+        for key in crossed_keys(run):
             for column in run.outline.factors.get(key, []):
                 if self.parts[column].nunique() > 1:
                     raise InputError(f"a budget holds each part once; add --where {column}=...")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Run, View
+from jsp.experiments.models.periodic_review import tuning
 from jsp.experiments.views.plots import canvas
 from jsp.experiments.views.plots.catalogue import cost_split, with_intervals
 from jsp.experiments.views.tables.levels import of_instance
@@ -80,4 +81,7 @@ PLOTS: dict[str, View[Figure]] = {
     ),
     "cost-split": View("what each policy's cost is made of", cost_split),
     "sample-path": View("each item's stock under mean demand", _sample_path),
+    "tuning": View(
+        "the gap and the work by each setting (figures 5.1 to 5.6)", tuning.figure, tuning.is_tuned
+    ),
 }

@@ -135,6 +135,8 @@ class Genetic(Section):
     second_generations: Annotated[int, Field(ge=1, le=10**7), NUMERIC] = 7000
     patience: Fraction = 0.2
     """The share of the generations after which a run without improvement ends."""
+    budget: Annotated[float, Field(gt=0, le=1), NUMERIC] = 1
+    """The share of both numbers of generations that is run."""
 
 
 class Search(Section):

@@ -107,7 +107,7 @@ def _choose(
     solver = partial(optimum, highest_point=0.0 if approach == "reorder-at-zero" else math.inf)
     first = [solver(single, allowed) for single in singles]
     if approach == "genetic":
-        stages = _evolved(number, instance, singles, record)
+        stages, values["evaluations"] = _evolved(number, instance, singles, record)
         least = np.mean([solution.cost for solution in first])
         values["optimality_gap_pct"] = 100 * (stages.averaged().cost / least - 1) if least else 0.0
     else:
@@ -127,10 +127,12 @@ def _choose(
 
 def _evolved(
     number: int, instance: PeriodicReview, singles: list[Sample], record: Recorder
-) -> Stages:
+) -> tuple[Stages, float]:
+    """Also the chromosomes that were priced, on average for one scenario."""
     settings, streams = instance.search.genetic, Streams(instance.simulation.seed, "genetic")
-    stages = Stages([], [])
-    for stage, generations in enumerate([settings.generations, settings.second_generations]):
+    stages, evaluations = Stages([], []), 0
+    for stage, stated in enumerate([settings.generations, settings.second_generations]):
+        generations = max(round(settings.budget * stated), 1)
         patience = max(round(settings.patience * generations), 1)
         shares = float(settings.mutation), float(settings.crossover)
         evolution = Evolution(settings.population, *shares, generations, patience)
@@ -140,13 +142,14 @@ def _evolved(
             generator = streams.generator(scenario, stage)
             solution, progress = evolve(single, allowed, evolution, generator, ancestor)
             stages[stage].append(solution)
+            evaluations += settings.population * len(progress)
             steps = np.union1d(
                 np.flatnonzero(np.diff(progress, prepend=np.inf)), [len(progress) - 1]
             )
             columns: dict[str, Any] = {"stage": stage + 1, "scenario": scenario + 1}
             columns |= {"generation": steps + 1, "cost": progress[steps]}
             record.rows("convergence", number, "genetic", columns)
-    return stages
+    return stages, evaluations / len(singles)
 
 
 def _trace(plant: Plant, policy: Policy, names: list[str]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from jsp.experiments.model import Run, Table, View
+from jsp.experiments.models.periodic_review import tuning
 from jsp.experiments.models.periodic_review.advice import HORIZON_EFFECT, ORDERING, plan
 from jsp.experiments.store.ranking import loss_pct
 from jsp.experiments.views.tables.catalogue import policy_table, recommendations, stored_table
@@ -89,6 +90,12 @@ TABLES: dict[str, View[Table]] = {
             notes=[FORESIGHT],
         ),
         lambda outline: bool({*outline.approaches} - {"sample-average", "mean-demand"}),
+    ),
+    "tuning": View(
+        "the gap and the work by each setting (section 5.1)", tuning.by_level, tuning.is_tuned
+    ),
+    "tuning-runs": View(
+        "likewise for each combination (tables 5.1, 5.2)", tuning.runs, tuning.crosses_settings
     ),
     "totals": View("each policy's cost under mean demand (appendices 4, 5)", _totals),
     "trace": View(

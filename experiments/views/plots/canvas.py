@@ -51,17 +51,41 @@ _STYLE: dict[Any, Any] = {
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def render(draw: Callable[[], Figure], format_name: str) -> bytes:
-    """Draw a figure in our style, whatever the user's matplotlibrc says."""
+def render(
+    draw: Callable[[], Figure],
+    format_name: str,
+    size: tuple[float, float] | None = None,
+    has_title: bool = True,
+) -> bytes:
+    """Draw a figure in our style, whatever the user's matplotlibrc says. Sizes are in inches."""
     from matplotlib import style
 
     stream = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        draw().savefig(stream, format=format_name, metadata=_UNDATED.get(format_name))
+        figure = draw()
+        title = " ".join(figure.get_suptitle().split())
+        if size:
+            figure.set_size_inches(size)
+            figure.suptitle(_wrapped(title, size[0]))
+            _fit_legends(figure)
+        if not has_title:
+            figure.suptitle("").set_in_layout(False)
+        figure.savefig(stream, format=format_name, metadata=_UNDATED.get(format_name))
     if any("missing from" in str(warning.message) for warning in caught):
         log.warning("the plot's font lacks some characters of your labels.")
     return stream.getvalue()
+
+
+def _wrapped(title: str, width: float) -> str:
+    return "\n".join(textwrap.wrap(one_line(title), int(88 * width / WIDTH), max_lines=4))
+
+
+def _fit_legends(figure: Figure) -> None:
+    """Their columns depend on the width."""
+    if figure.legends:
+        figure.legends.clear()
+        legend(figure)
 
 
 def panels(
@@ -74,7 +98,7 @@ def panels(
     rows = math.ceil(count / columns)
     height = height or (3.6 if count == 1 else 2.5 if rows == 1 else 2.1)
     figure = Figure(figsize=(WIDTH, rows * height + 0.7), layout="constrained")
-    figure.suptitle("\n".join(textwrap.wrap(one_line(title), 88, max_lines=4)))
+    figure.suptitle(_wrapped(title, WIDTH))
     grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
     for unused in grid[count:]:
         unused.remove()
@@ -105,7 +129,8 @@ def legend(figure: Figure) -> None:
         for text, handle in zip(labels, handles, strict=True):
             entries.setdefault(text, handle)
     if entries:
-        columns = max(100 // (max(map(len, entries)) + 9), 1)
+        characters = int(100 * figure.get_figwidth() / WIDTH)
+        columns = max(characters // (max(map(len, entries)) + 9), 1)
         columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))
         figure.legend(list(entries.values()), entries, loc="outside lower center", ncols=columns)
 

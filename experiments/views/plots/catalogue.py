@@ -178,8 +178,14 @@ PLOTS: Catalogue[Figure] = Catalogue(
 )
 
 
-def render_plot(run: Run, name: str, format_name: str) -> bytes:
+def render_plot(
+    run: Run,
+    name: str,
+    format_name: str,
+    size: tuple[float, float] | None = None,
+    has_title: bool = True,
+) -> bytes:
     if unknown := sorted(run.conditions.keys() - set(run.selectors)):
         key = unknown[0]
         raise InputError(f"a plot cannot be narrowed by '{key}'; {suggest(key, run.selectors)}")
-    return canvas.render(lambda: PLOTS.build(run, name), format_name)
+    return canvas.render(lambda: PLOTS.build(run, name), format_name, size, has_title)

@@ -14,6 +14,7 @@ from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.catalogue import Catalogue
 from jsp.experiments.views.doubts import doubts
 from jsp.experiments.views.tables import comparisons
+from jsp.experiments.views.tables.effects import effects, is_factorial
 from jsp.experiments.views.tables.levels import described, describing_columns, row_keys
 
 
@@ -143,6 +144,9 @@ TABLES: Catalogue[Table] = Catalogue(
         "swept-losses": View(
             "each approach's loss along each sweep", _swept_losses, compares_swept
         ),
+        "effects": View(
+            "the share of the variation that each factor explains", effects, is_factorial
+        ),
         "differences": View("paired intervals between policies", comparisons.differences, can_test),
     },
 )
@@ -160,7 +164,8 @@ def build_table(run: Run, name: str) -> Table:
     if own and frame.empty:
         wanted = " and ".join(f"{key}={value}" for key, value in own.items())
         raise InputError(f"no row of the table '{name}' has {wanted}")
-    return _with_glossary(run, _with_doubts(run, replace(table, frame=frame)))
+    label = f"{run.name}-{name}"
+    return _with_glossary(run, _with_doubts(run, replace(table, frame=frame, name=label)))
 
 
 def _with_glossary(run: Run, table: Table) -> Table:

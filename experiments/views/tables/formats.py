@@ -15,29 +15,10 @@ from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import inert, one_line, spaced
 from jsp.experiments.model import Table
 from jsp.experiments.model.table import is_an_age
+from jsp.experiments.views.tables.latex import latex
 from jsp.experiments.views.tables.terminal import layout
 
 _XLSX_ROWS, _APPENDIX_ROWS = 1_048_576, 100_000
-_LATEX = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a row's end, this and the star would be read as arguments
-    "*": "{*}",
-    "Δ": r"$\Delta$",
-    "τ": r"$\tau$",
-    "²": r"$^2$",
-    "×": r"$\times$",
-    "±": r"$\pm$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "−": "$-$",
-    "\ufffd": "?",
-}
 
 
 def render(table: Table, format_name: str) -> bytes:
@@ -158,30 +139,11 @@ def _markdown(table: Table) -> str:
     return "\n\n".join([f"**{escape(one_line(table.title))}**", "\n".join(lines), *notes]) + "\n"
 
 
-def _latex(table: Table) -> str:
-    def escape(text: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in text)
-
-    heading, *body = (" & ".join(row) + r" \\" for row in _escaped_rows(table, escape))
-    alignment = "".join("r" if table.is_numeric(name) else "l" for name in table.frame.columns)
-    lines = [
-        r"% Needs \usepackage{booktabs}",
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{escape(one_line(' '.join([f'{table.title}.', *table.notes])))}}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        *[r"\toprule", heading, r"\midrule", *body, r"\bottomrule"],
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
 _RENDERERS: dict[str, Callable[[Table], str | bytes]] = {
     "rich": lambda table: layout(table).plain,
     "csv": _csv,
     "json": _json,
     "markdown": lambda table: _markdown(table.for_reading()),
-    "latex": lambda table: _latex(table.for_reading()),
+    "latex": latex,
     "xlsx": _xlsx,
 }

@@ -27,9 +27,14 @@ def describing_columns(run: Run) -> list[str]:
         return run.outline.labels
     if not run.outline.labels:
         return ["instance", *run.outline.varying]
-    crossed = run.manifest["config"].get("factors", {})
+    crossed = crossed_keys(run)
     factors = [columns for key, columns in run.outline.factors.items() if key in crossed]
     return ["instance", *run.outline.labels, *(name for columns in factors for name in columns)]
+
+
+def crossed_keys(run: Run) -> list[str]:
+    """An older run's outline lacks them."""
+    return run.outline.crossed or list(run.manifest["config"].get("factors", {}))
 
 
 def described(run: Run, rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,135 +1,34 @@
-"""Tables laid out for a terminal.
+"""Tables and paragraphs as a terminal shows them."""
 
-No number is ever cut. Headings and text wrap, and what is still too wide continues in a further
-panel that repeats the key columns.
-"""
-
-import re
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import zip_longest
-
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len
 from rich.text import Text
 
 from jsp.experiments.ground.wording import one_line
 from jsp.experiments.model import Table
-
-GAP = "  "
-WIDEST_TEXT = 40
-NARROWEST_TEXT = 16
-
-
-@dataclass
-class _Column:
-    words: list[str]  # of the heading
-    cells: list[str]
-    numeric: bool
-    width: int
-
-    def align(self, text: str) -> str:
-        padding = " " * (self.width - cell_len(text))
-        return padding + text if self.numeric else text + padding
+from jsp.experiments.views.tables.panels import GAP, Lines, Panel, panels, wrapped
 
 
 def layout(table: Table, width: int = 80) -> Text:
     """The table as text that carries styles, and in which no markup is read."""
-    table = _without_needless_numbers(table.for_reading())
-    columns = {name: _column(table, name) for name in table.frame.columns}
-    _narrow_text(list(columns.values()), width)
-    text = Text()
+    table, text = table.for_reading(), Text()
     text.append(paragraph(table.title, width) + "\n", "bold")
-    for number, names in enumerate(_panels(columns, table, width)):
-        panel = [columns[name] for name in names]
-        headings = [_wrap(" ".join(column.words), column.width) for column in panel]
-        depth = max(map(len, headings))
-        headings = [[""] * (depth - len(lines)) + lines for lines in headings]
-        text.append("\n" + "".join(_lines(panel, headings)), "bold")
-        text.append("─" * _width(panel) + "\n", "dim")
-        rows = _rows(panel, [name in table.keys for name in names], skip_empty=number > 0)
-        wrapped = ([_wrap(cell, c.width) for cell, c in zip(r, panel, strict=True)] for r in rows)
-        text.append("".join(line for cells in wrapped for line in _lines(panel, cells)))
+    for panel in panels(table, width):
+        text.append("\n" + _aligned(panel, panel.heading), "bold")
+        text.append("─" * (sum(panel.widths) + len(GAP) * (len(panel.widths) - 1)) + "\n", "dim")
+        text.append("".join(_aligned(panel, row) for row in panel.rows))
     if table.notes:
         text.append("\n" + "".join(paragraph(note, width) + "\n" for note in table.notes), "dim")
     return text
 
 
-def _without_needless_numbers(table: Table) -> Table:
-    """Where every instance has a name of its own, its number only takes room."""
-    if list(table.keys[:2]) != ["instance", "case"]:
-        return table
-    names = table.frame.drop_duplicates("instance")["case"]
-    if names.isna().any() or not names.is_unique:
-        return table
-    return replace(table, frame=table.frame.drop(columns="instance"), keys=table.keys[1:])
-
-
 def paragraph(text: str, width: int) -> str:
-    return "\n".join(_wrap(one_line(text), width))
+    return "\n".join(wrapped(one_line(text), width))
 
 
-def _column(table: Table, name: str) -> _Column:
-    words = [("%" if word == "pct" else word) for word in re.split("[_ ]", one_line(name))]
-    cells = table.cells(name)
-    widest = max(map(cell_len, [*words, *cells]))
-    numeric = table.is_numeric(name)
-    return _Column(words, cells, numeric, max(widest if numeric else min(widest, WIDEST_TEXT), 1))
+def _aligned(panel: Panel, lines: Lines) -> str:
+    def padded(text: str, width: int, is_numeric: bool) -> str:
+        padding = " " * (width - cell_len(text))
+        return padding + text if is_numeric else text + padding
 
-
-def _rows(panel: list[_Column], is_key: list[bool], skip_empty: bool) -> Iterator[list[str]]:
-    """The panel's rows, with an outer key shown once for its group."""
-    outer = [index for index, key in enumerate(is_key) if key][:-1]
-    previous: tuple[str, ...] = ()
-    for row in zip(*(column.cells for column in panel), strict=True):
-        if skip_empty and not any(cell for cell, key in zip(row, is_key, strict=True) if not key):
-            continue
-        cells = list(row)
-        for index in outer if previous else []:
-            if row[index] != previous[index]:
-                break
-            cells[index] = ""
-        previous = row
-        yield cells
-
-
-def _width(columns: list[_Column]) -> int:
-    return sum(column.width for column in columns) + len(GAP) * (len(columns) - 1)
-
-
-def _narrow_text(columns: list[_Column], width: int) -> None:
-    """Wrap text harder, if that is enough to make one panel of the table."""
-    text = [column for column in columns if not column.numeric]
-    spare = sum(max(column.width - NARROWEST_TEXT, 0) for column in text)
-    excess = _width(columns) - width
-    for _ in range(excess if excess <= spare else 0):
-        max(text, key=lambda column: column.width).width -= 1
-
-
-def _panels(columns: dict[str, _Column], table: Table, width: int) -> Iterator[list[str]]:
-    def fits(names: list[str]) -> bool:
-        return _width([columns[name] for name in names]) <= width
-
-    panel = list(table.keys)
-    for name in [name for name in columns if name not in table.keys]:
-        if not fits([*panel, name]) and len(panel) > len(table.keys):
-            yield [each for each in columns if each in panel]
-            panel = list(table.keys)
-        panel.append(name)
-        text = [columns[each] for each in panel if not columns[each].numeric]
-        while not fits(panel) and any(column.width > 8 for column in text):
-            max(text, key=lambda column: column.width).width -= 1
-    yield [each for each in columns if each in panel]
-
-
-def _wrap(text: str, width: int) -> list[str]:
-    if cell_len(text) <= width:
-        return [text]
-    lines = textwrap.wrap(text, width, break_on_hyphens=False)
-    return [part for line in lines for part in chop_cells(line, width)]  # for wide characters
-
-
-def _lines(panel: list[_Column], cells: list[list[str]]) -> Iterator[str]:
-    for parts in zip_longest(*cells, fillvalue=""):
-        aligned = (column.align(part) for column, part in zip(panel, parts, strict=True))
-        yield GAP.join(aligned).rstrip() + "\n"
+    rows = (GAP.join(map(padded, line, panel.widths, panel.are_numeric)) for line in lines)
+    return "".join(row.rstrip() + "\n" for row in rows)

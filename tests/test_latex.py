@@ -1,0 +1,40 @@
+"""Tables on the pages of a plain article."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from jsp.experiments.evidence import verdicts
+from jsp.experiments.model import Table
+from jsp.experiments.views.tables.catalogue import build_table
+from jsp.experiments.views.tables.formats import render
+
+DOCUMENT = r"\documentclass{article}\usepackage{booktabs}\begin{document}%s\end{document}"
+LONG = Table(
+    "Long", pd.DataFrame({"row": range(200), **{f"WIDE_{n}": 1e6 for n in range(12)}}), ["row"]
+)
+
+
+def complaints(text):
+    """What pdflatex has against some tables."""
+    Path("tables.tex").write_text(DOCUMENT % text, "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    log = subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
+    return re.findall(r"^!.*|Overfull.*|Float too large.*", log, re.MULTILINE)
+
+
+def test_a_long_and_wide_table_keeps_every_cell_under_one_label():
+    text = render(LONG, "latex").decode()
+    assert (text.count("1,000,000"), text.count(r"\label{tab:long}")) == (200 * 12, 1)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_tables_compile_and_fit(study):
+    result = study("full-factorial")
+    tables = [build_table(result, name) for name in ("approximations", "secondary", "pairwise")]
+    tables += [LONG, verdicts.cells(verdicts.judge(result)[::20])]
+    assert complaints("".join(render(table, "latex").decode() for table in tables)) == []
