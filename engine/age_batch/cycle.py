@@ -1,5 +1,6 @@
 """One cycle, from a delivery to the next, and what it earns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,6 +31,11 @@ class Prices(NamedTuple):
     corrective_cost: float
     unit_cost: float
     order_cost: float
+
+    @classmethod
+    def stacked(cls, price_lists: Sequence["Prices"]) -> "Prices":
+        """With a column for each price, so that a formula gives a row for each price list."""
+        return cls(*np.array(price_lists, dtype=float).T[:, :, np.newaxis])
 
 
 class Policy(NamedTuple):

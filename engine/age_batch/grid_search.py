@@ -9,7 +9,7 @@ import numpy as np
 from jsp.engine import UnsolvableError
 from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, ROUNDING, Policy, Prices, Rates, System
 from jsp.engine.age_batch.renewal import Formula, Thresholds, first_approximation
-from jsp.engine.arrays import Floats
+from jsp.engine.arrays import Floats, Ints
 
 LAST_QUANTILE = 0.9999
 # Below this many steps an open grid is geometric, down to this share of a step.
@@ -63,8 +63,8 @@ def joint_search(
     """
     least = [1] * len(price_lists)
     if grid.is_open:
-        sequential = SequentialSearch(system, grid)
-        least = [min(sequential.cover(prices), MAX_ORDER_QUANTITY // 2) for prices in price_lists]
+        covers = SequentialSearch(system, grid).covers(price_lists)
+        least = np.minimum(covers, MAX_ORDER_QUANTITY // 2).tolist()
     leaders: dict[int, tuple[float, Policy]] = {}
     rising = set(range(len(price_lists)))
     for order_quantity in grid.batches():
@@ -72,11 +72,14 @@ def joint_search(
         if not len(thresholds):
             continue
         rates = evaluate(thresholds, order_quantity)
-        for index in sorted(rising):
-            profit = rates.profit(price_lists[index])
-            peak = profit.argmax()
-            if index not in leaders or _improves(profit[peak], leaders[index][0]):
-                leaders[index] = profit[peak], Policy(float(thresholds[peak]), order_quantity)
+        indices = sorted(rising)
+        profits = rates.profit(Prices.stacked([price_lists[index] for index in indices]))
+        peaks = thresholds[profits.argmax(axis=1)].tolist()
+        for index, profit, threshold in zip(
+            indices, profits.max(axis=1).tolist(), peaks, strict=True
+        ):
+            if index not in leaders or _improves(profit, leaders[index][0]):
+                leaders[index] = profit, Policy(threshold, order_quantity)
             elif order_quantity >= least[index]:
                 rising.remove(index)
         if not rising:
@@ -90,32 +93,33 @@ class SequentialSearch:
     def __init__(self, system: System, grid: Grid) -> None:
         self.system = system
         self.candidates = Thresholds(system, grid.starting_at(0))
-        self._uptime, self._failure = first_approximation(self.candidates)
 
-    def policy(self, approach: str, prices: Prices) -> Policy:
-        """The choice of S1, S2, S3, S4 or S5."""
-        at, index = self.candidates, self._cheapest(prices)
-        threshold = float(at.threshold[index])
-
+    def policies(self, approach: str, price_lists: Sequence[Prices]) -> list[Policy]:
+        """The choices of S1, S2, S3, S4 or S5."""
+        prices = Prices.stacked(price_lists)
+        at = Thresholds(self.system, self.candidates.threshold[self._cheapest(prices)])
         if approach in ("S4", "S5"):
             if approach == "S4":
                 prices = prices._replace(preventive_cost=0, corrective_cost=0, unit_cost=0)
-            quantity = int(Formula(at, self._uptime, self._failure).best_batch(prices)[0][index])
+            formula = Formula(at, *first_approximation(at))
+            quantities = formula.best_batch(prices)[0].ravel().tolist()
         else:
-            spacing = {"S1": threshold, "S2": self.system.lifetime.mean, "S3": at.service[index]}
-            quantity = max(economic_batch(prices, spacing[approach]), int(at.cover[index]))
-        if quantity > MAX_ORDER_QUANTITY:
+            mean = np.full_like(at.service, self.system.lifetime.mean)
+            spacings = {"S1": at.threshold, "S2": mean, "S3": at.service}[approach].ravel().tolist()
+            economic = map(economic_batch, price_lists, spacings)
+            quantities = list(map(max, economic, at.cover.ravel().tolist()))
+        if max(quantities) > MAX_ORDER_QUANTITY:
             raise batch_too_large()
-        return Policy(threshold, quantity)
+        return list(map(Policy, at.threshold.ravel().tolist(), quantities))
 
-    def cover(self, prices: Prices) -> int:
-        """The smallest batch that allows their threshold."""
-        return int(self.candidates.cover[self._cheapest(prices)])
+    def covers(self, price_lists: Sequence[Prices]) -> Ints:
+        """The smallest batches that allow their thresholds."""
+        return self.candidates.cover[self._cheapest(Prices.stacked(price_lists))].ravel()
 
-    def _cheapest(self, prices: Prices) -> int:
+    def _cheapest(self, prices: Prices) -> Ints:
         at, premium = self.candidates, prices.corrective_cost - prices.preventive_cost
         renewal = prices.unit_cost + prices.preventive_cost + premium * at.failure_probability
-        return int((renewal / at.service).argmin())
+        return np.asarray((renewal / at.service).argmin(axis=1, keepdims=True))
 
 
 def economic_batch(prices: Prices, demand_spacing: float) -> int:

@@ -1,5 +1,7 @@
 """The best policy of the thesis' rule by its exact profit rate, with a continuous threshold."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
@@ -12,7 +14,7 @@ from jsp.engine.age_batch.renewal import (
     exact,
     first_approximation,
 )
-from jsp.engine.arrays import Floats
+from jsp.engine.arrays import Flags, Floats
 from jsp.engine.distributions import Deterministic
 
 SCAN_RATIO = 1.01  # between neighbouring thresholds of the first scan
@@ -51,18 +53,40 @@ class ExactSolver:
 
     def optimum(self, prices: Prices) -> Policy:
         """The best policy. Its threshold is infinite if it is best to run to failure."""
-        thresholds = self._contenders(prices)
-        profit = self._smooth_profit(thresholds, prices)
-        padded = np.pad(profit, 1, constant_values=-np.inf)
-        peaks = np.flatnonzero((profit >= padded[:-2]) & (profit >= padded[2:]))
-        peaks = peaks[np.argsort(-profit[peaks], kind="stable")[:PEAKS]]
-        neighbours = np.clip(peaks[:, None] + np.array([-1, 0, 1]), 0, len(thresholds) - 1)
-        # Between scan points a peak gains less than it loses towards its lower neighbour.
-        hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
-        threshold = self._refine(thresholds[neighbours[hopeful]], prices)
+        return self.optima([prices])[0]
+
+    def optima(self, price_lists: Sequence[Prices]) -> list[Policy]:
+        """That of each price list. They are searched together, which saves many small steps."""
+        owners, brackets = [], []
+        for index, own in enumerate(self._peaks(Prices.stacked(price_lists))):
+            owners += [index] * len(own)
+            brackets.append(own)
+        rows = Prices.stacked([price_lists[index] for index in owners])
+        thresholds, profits = self._refine(np.vstack(brackets), rows)
+        found = [np.flatnonzero(np.equal(owners, index)) for index in range(len(price_lists))]
+        best = [float(thresholds[own[profits[own].argmax()]]) for own in found]
+        return list(map(self._policy_at, best, price_lists))
+
+    def _peaks(self, prices: Prices) -> Iterator[Floats]:
+        """For each price list, rows of (left, peak, right) about its best thresholds."""
+        contenders = self._contenders(prices)
+        is_wanted = contenders.any(axis=0)
+        wanted = self._scan.threshold[is_wanted]
+        for own, profit in zip(
+            contenders[:, is_wanted], self._smooth_profit(wanted, prices), strict=True
+        ):
+            thresholds, profit = wanted[own], profit[own]
+            padded = np.concatenate([[-np.inf], profit, [-np.inf]])
+            peaks = np.flatnonzero((profit >= padded[:-2]) & (profit >= padded[2:]))
+            peaks = peaks[np.argsort(-profit[peaks], kind="stable")[:PEAKS]]
+            neighbours = np.clip(peaks[:, None] + np.array([-1, 0, 1]), 0, len(thresholds) - 1)
+            # Between scan points a peak gains less than it loses towards its lower neighbour.
+            hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
+            yield thresholds[neighbours[hopeful]]
+
+    def _policy_at(self, threshold: float, prices: Prices) -> Policy:
         if threshold <= self._scan.threshold[1] and self._floor > LAST_FLOOR:
             return ExactSolver(self.system, LAST_FLOOR).optimum(prices)
-
         quantity, best = self._formula(threshold).best_batch(prices)
         idle_quantity, idle = self._formula(np.inf).best_batch(prices)
         if idle[0] >= best[0] - TIE * (prices.revenue_rate + abs(best[0])):
@@ -76,37 +100,38 @@ class ExactSolver:
             self._formulas[threshold] = Formula.of(self.system, np.array([threshold]), exact)
         return self._formulas[threshold]
 
-    def _contenders(self, prices: Prices) -> Floats:
-        """The scan's thresholds that could beat a good first guess, with their neighbours.
+    def _contenders(self, prices: Prices) -> Flags:
+        """By price list, the scan's thresholds that could beat a good guess, with their neighbours.
 
         m is concave, so U ≤ m(E[T_E]), and F(τ) ≤ P ≤ 1. That bounds the profit with no integral.
         """
         scan = self._scan
-        guess = self._sparse.at.threshold[[self._sparse.best_batch(prices)[1].argmax()]]
-        incumbent = self._smooth_profit(guess, prices)[0]
+        guess = self._sparse.at.threshold[self._sparse.best_batch(prices)[1].argmax(axis=1)]
+        guess = guess[:, np.newaxis]
+        incumbent = self._smooth_profit(guess, prices)
         failures_cost = prices.corrective_cost >= prices.preventive_cost
-        kindest = scan.failure_probability if failures_cost else np.ones_like(scan.service)
+        kindest = np.where(failures_cost, scan.failure_probability, 1.0)
         bound = Formula(scan, self._most_uptime, kindest).best_batch(prices)[1]
-        hopeful = (bound >= incumbent) | (scan.threshold == guess)
-        return scan.threshold[np.convolve(hopeful, np.ones(3), mode="same") > 0]
+        hopeful = np.pad((bound >= incumbent) | (scan.threshold == guess), [(0, 0), (1, 1)])
+        return np.asarray(hopeful[:, :-2] | hopeful[:, 1:-1] | hopeful[:, 2:])
 
-    def _refine(self, brackets: Floats, prices: Prices) -> float:
+    def _refine(self, brackets: Floats, prices: Prices) -> tuple[Floats, Floats]:
         """Zoom in on rows of (left, peak, right). The peak stays in, as it may be a kink."""
         rows = np.arange(len(brackets))[:, None]
         for _ in range(ZOOMS):
             sides = brackets[:, :2, None] + np.diff(brackets)[:, :, None] * ZOOM
             points = np.hstack([sides.reshape(len(brackets), -1), brackets[:, 2:]])
-            profit = self._smooth_profit(points.ravel(), prices).reshape(points.shape)
+            profit = self._smooth_profit(points, prices)
             peak = profit.argmax(axis=1)[:, None]
             brackets = points[rows, np.clip(peak + np.array([-1, 0, 1]), 0, points.shape[1] - 1)]
-        return float(brackets[profit.max(axis=1).argmax(), 1])
+        return brackets[:, 1], profit.max(axis=1)
 
     def _smooth_profit(self, thresholds: Floats, prices: Prices) -> Floats:
         return Formula.of(self.system, thresholds, self._interpolate).best_batch(prices)[1]
 
     def _interpolate(self, at: Thresholds) -> LastComponent:
         if isinstance(self.system.lifetime, Deterministic):
-            return exact(at)
+            return at.service, at.failure_probability
         last = np.array([at.service, at.failure_probability])
         if (is_narrow := at.cover > MOST_SERIES).any():
             last[:, is_narrow] = exact(Thresholds(self.system, at.threshold[is_narrow]), steps=64)

@@ -72,21 +72,23 @@ class Formula:
         at q = (√(T² + m (b T − a m) / c) − T) / m, so only the two nearest integers compete.
         """
         service, interval = self.at.service, self.at.last_interval
-        peak = np.zeros_like(service)
-        if prices.holding_cost > 0:
-            premium = prices.corrective_cost - prices.preventive_cost
-            renewal = prices.unit_cost + prices.preventive_cost
-            revenue = prices.revenue_rate
-            a = revenue * self.last_uptime - premium * self.last_failure
-            a = a - renewal - prices.order_cost
-            c = prices.holding_cost * service / 2
-            b = revenue * service - premium * self.at.failure_probability - renewal - c
+        premium = prices.corrective_cost - prices.preventive_cost
+        renewal = prices.unit_cost + prices.preventive_cost
+        revenue = prices.revenue_rate
+        a = revenue * self.last_uptime - premium * self.last_failure
+        a = a - renewal - prices.order_cost
+        c = prices.holding_cost * service / 2
+        b = revenue * service - premium * self.at.failure_probability - renewal - c
+        with np.errstate(divide="ignore", invalid="ignore"):  # with no holding cost
             square = interval**2 + service * (b * interval - a * service) / c
-            peak = (np.sqrt(np.maximum(square, 0)) - interval) / service
+            peak = np.where(c > 0, (np.sqrt(np.maximum(square, 0)) - interval) / service, 0)
         below = np.clip(peak + 1, 1, MAX_ORDER_QUANTITY).astype(np.int64)
-        pair = np.maximum([below, below + (prices.holding_cost > 0)], self.at.cover)
-        profit = self.cycle(pair).rates().profit(prices)
-        return np.where(profit[1] > profit[0], pair[1], pair[0]), profit.max(axis=0)
+        few = np.maximum(below, self.at.cover)
+        more = np.maximum(below + (c > 0), self.at.cover)
+        lesser, greater = (
+            (a + q * (b - c * q)) / (service * q + interval) for q in (few - 1, more - 1)
+        )
+        return np.where(greater > lesser, more, few), np.maximum(lesser, greater)
 
 
 Rule = Callable[[Thresholds], LastComponent]

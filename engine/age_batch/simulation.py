@@ -11,6 +11,7 @@ from jsp.engine.streams import Streams
 
 # Cycles are taken in blocks small enough to stay in the processor's cache for all thresholds.
 BLOCK = 1024
+MANY_THRESHOLDS = 20  # for which it pays to sort the lifetimes
 
 
 class Simulator:
@@ -26,6 +27,7 @@ class Simulator:
         self.replications = replications
         self.cycles = cycles
         self._drawn: list[Floats] = [np.empty((0, cycles))] * replications
+        self._sorted = self._drawn.copy()  # each row by itself, for a search
 
     def lifetimes(self, replication: int, order_quantity: int) -> Floats:
         """Lifetimes by spares on the shelf (rows) and by cycle (columns)."""
@@ -41,7 +43,13 @@ class Simulator:
     def run(self, threshold: Floats, order_quantity: int) -> Cycle:
         """The mean cycle by replication (rows) and threshold (columns)."""
         runs = [self.lifetimes(index, order_quantity) for index in range(self.replications)]
-        return simulate(runs, threshold, self.system.lead_time)
+        if len(threshold) < MANY_THRESHOLDS:
+            return simulate(runs, threshold, self.system.lead_time)
+        for index, run in enumerate(runs):
+            if len(self._sorted[index]) < order_quantity:
+                more = np.sort(run[len(self._sorted[index]) :])
+                self._sorted[index] = np.vstack([self._sorted[index], more])
+        return simulate(runs, threshold, self.system.lead_time, self._sorted)
 
     def mean_shares(self, threshold: float, order_quantity: int) -> Floats:
         """The thesis' up-time and spare availability (rows), by replication."""
@@ -51,60 +59,68 @@ class Simulator:
         return np.transpose([_mean_shares(run, *timing) for run in runs])
 
 
-def simulate(runs: Sequence[Floats], threshold: Floats, lead_time: float) -> Cycle:
-    """The mean cycle by run and threshold. A run is what `Simulator.lifetimes` gives."""
+def simulate(
+    runs: Sequence[Floats],
+    threshold: Floats,
+    lead_time: float,
+    ordered: Sequence[Floats] | None = None,
+) -> Cycle:
+    """The mean cycle by run and threshold. A run is what `Simulator.lifetimes` gives.
+
+    `ordered` has the same rows, each sorted, which gives their sums for all thresholds in one pass.
+    """
     order_quantity, cycles = runs[0].shape
     cover, order_delay = order_timing(threshold, lead_time)
     if cover.max() > order_quantity:
         raise ValueError("threshold × order_quantity must be at least the lead time")
-    totals = [_totals(run, threshold, cover, order_delay, float(lead_time)) for run in runs]
-    return Cycle(order_quantity, *(np.stack(totals).transpose(2, 0, 1) / cycles))
+    timing = threshold, cover, order_delay, float(lead_time)
+    pairs = zip(runs, ordered or runs, strict=True)
+    totals = [_totals(run, rows, ordered is not None, *timing) for run, rows in pairs]
+    return Cycle(order_quantity, *(np.stack(totals, axis=1) / cycles))
 
 
 @vector_kernel
 def _totals(
-    lifetimes: Floats, thresholds: Floats, covers: Ints, delays: Floats, lead_time: float
+    lifetimes: Floats,
+    rows: Floats,
+    are_sorted: bool,
+    thresholds: Floats,
+    covers: Ints,
+    delays: Floats,
+    lead_time: float,
 ) -> Floats:
-    """Length, up-time, stocked time, shelf time and failures, added over the cycles.
-
-    Cycles are independent, so every inner loop runs across them and vectorises.
-    """
+    """Length, up-time, stocked time, shelf time and failures (rows), added over the cycles."""
     order_quantity, cycles = lifetimes.shape
-    totals = np.zeros((len(thresholds), 5))
-    scratch = np.empty(BLOCK)
+    totals = np.zeros((5, len(thresholds)))
+    length, uptime, stocked_time, shelf_time, failures = totals
+    service, failed, waited = np.empty((3, len(thresholds)))
+    for spares in range(1, order_quantity):
+        _serve(rows[spares], are_sorted, thresholds, service, failed)
+        for index in range(len(thresholds)):
+            stocked_time[index] += service[index]
+            shelf_time[index] += spares * service[index]
+            failures[index] += failed[index]
+
+    # The last component: as if it covered the lead time alone, and then where it does not.
+    _serve(rows[0], are_sorted, np.where(covers == 1, delays, 0.0), waited, failed)
+    _serve(rows[0], are_sorted, thresholds, service, failed)
+    for index in range(len(thresholds)):
+        is_alone = covers[index] == 1
+        length[index] = stocked_time[index] + (
+            waited[index] + lead_time * cycles if is_alone else 0
+        )
+        uptime[index] = stocked_time[index] + (service[index] if is_alone else 0)
+        failures[index] += failed[index] if is_alone else 0
+    deadlines = np.empty(BLOCK)
     for start in range(0, cycles, BLOCK):
         stop = min(start + BLOCK, cycles)
-        last = lifetimes[0, start:stop]
-        deadline = scratch[: stop - start]
         for index, threshold in enumerate(thresholds):
-            cover, delay = covers[index], delays[index]
-            stocked_time = shelf_time = failures = 0.0
-            for spares in range(1, order_quantity):
-                service, failed = _serve(lifetimes[spares, start:stop], threshold)
-                stocked_time += service
-                shelf_time += spares * service
-                failures += failed
-
-            if cover == 1:
-                uptime, failed = _serve(last, threshold)
-                interval = _serve(last, delay)[0] + lead_time * len(last)
-            else:
-                # Each early failure after the order leaves the last component longer to wait.
-                ordering = lifetimes[cover - 1, start:stop]
-                for cycle in range(len(deadline)):
-                    shortfall = threshold - min(max(ordering[cycle], delay), threshold)
-                    deadline[cycle] = threshold + shortfall
-                for spares in range(1, cover - 1):
-                    waiting = lifetimes[spares, start:stop]
-                    for cycle in range(len(deadline)):
-                        deadline[cycle] += max(threshold - waiting[cycle], 0.0)
-                interval, uptime, failed = _serve_until(last, deadline)
-
-            totals[index, 0] += stocked_time + interval
-            totals[index, 1] += stocked_time + uptime
-            totals[index, 2] += stocked_time
-            totals[index, 3] += shelf_time
-            totals[index, 4] += failures + failed
+            if covers[index] > 1:
+                timing = threshold, covers[index], delays[index]
+                time, served, broken = _serve_last(lifetimes, start, stop, *timing, deadlines)
+                length[index] += time
+                uptime[index] += served
+                failures[index] += broken
     return totals
 
 
@@ -138,21 +154,52 @@ def _mean_shares(
 
 
 @vector_kernel
-def _serve(lifetimes: Floats, limit: float) -> tuple[float, int]:
-    """The service and the failures of components that are replaced at one age."""
-    service, failures = 0.0, 0
-    for cycle in range(len(lifetimes)):
-        service += min(lifetimes[cycle], limit)
-        failures += lifetimes[cycle] < limit
-    return service, failures
+def _serve(lives: Floats, is_sorted: bool, limits: Floats, service: Floats, failed: Floats) -> None:
+    """The service and the failures of components that are replaced at each of some ages."""
+    failures, lived = 0, 0.0  # of those that are below the limit
+    for index, limit in enumerate(limits):
+        if not is_sorted:
+            failures, lived = 0, 0.0
+            for cycle in range(len(lives)):
+                failures += lives[cycle] < limit
+                lived += min(lives[cycle], limit)
+            service[index], failed[index] = lived, failures
+            continue
+        if index and limit < limits[index - 1]:
+            failures, lived = 0, 0.0
+        while failures < len(lives) and lives[np.uint64(failures)] < limit:
+            lived += lives[np.uint64(failures)]
+            failures += 1
+        survivors = len(lives) - failures
+        service[index], failed[index] = lived + survivors * limit if survivors else lived, failures
 
 
 @vector_kernel
-def _serve_until(lifetimes: Floats, deadlines: Floats) -> tuple[float, float, int]:
-    """The time, service and failures of components that each wait for their own delivery."""
+def _serve_last(
+    lifetimes: Floats,
+    start: int,
+    stop: int,
+    threshold: float,
+    cover: int,
+    delay: float,
+    deadlines: Floats,
+) -> tuple[float, float, int]:
+    """The time, service and failures of last components, which each wait for their own delivery.
+
+    Each early failure after the order leaves longer to wait. Cycles are independent, so every loop
+    runs across them and vectorises.
+    """
+    last, ordering = lifetimes[0, start:stop], lifetimes[cover - 1, start:stop]
+    for spares in range(1, cover - 1):
+        waiting = lifetimes[spares, start:stop]
+        for cycle in range(len(last)):
+            before = deadlines[cycle] if spares > 1 else 0.0
+            deadlines[cycle] = before + max(threshold - waiting[cycle], 0.0)
     interval, service, failures = 0.0, 0.0, 0
-    for cycle in range(len(lifetimes)):
-        interval += deadlines[cycle]
-        service += min(lifetimes[cycle], deadlines[cycle])
-        failures += lifetimes[cycle] < deadlines[cycle]
+    for cycle in range(len(last)):
+        shortfall = threshold - min(max(ordering[cycle], delay), threshold)
+        deadline = threshold + (shortfall + deadlines[cycle] if cover > 2 else shortfall)
+        interval += deadline
+        service += min(last[cycle], deadline)
+        failures += last[cycle] < deadline
     return interval, service, failures

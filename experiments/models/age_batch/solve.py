@@ -45,7 +45,7 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
     system = shared.parameters.system()
     price_lists = [instance.parameters.prices() for instance in instances.values()]
     exact = ExactSolver(system)
-    optima = [exact.optimum(prices) for prices in price_lists] if shared.approaches else []
+    optima = exact.optima(price_lists) if shared.approaches else []
     chosen = {
         approach: optima if approach == "exact" else _choose(approach, shared, price_lists, optima)
         for approach in shared.approaches
@@ -144,8 +144,7 @@ def _choose(
     if approach == "best":
         return _by_simulation(shared, grid, price_lists, optima)
     if approach not in APPROXIMATIONS:
-        sequential = SequentialSearch(system, grid)
-        return [sequential.policy(approach, prices) for prices in price_lists]
+        return SequentialSearch(system, grid).policies(approach, price_lists)
 
     def evaluate(thresholds: Floats, order_quantity: int) -> Rates:
         formula = renewal.Formula.of(system, thresholds, APPROXIMATIONS[approach])
