@@ -9,7 +9,7 @@ from jsp.engine.fleet.draws import Draws
 from jsp.engine.fleet.simulation import Path, Totals
 from jsp.engine.fleet.system import Fleet, Policy
 from jsp.engine.streams import Streams
-from jsp.experiments import run
+from jsp.experiments import load, run
 from tests.fleet.cases import APPROACHES, BEST, parameters
 from tests.reference.fleet import Workshop, plain_draws
 
@@ -92,6 +92,10 @@ def main():
         report("jsp run of one part, by all four approaches", one, "s", at_most=5)
         many = command(folder, "run", write_config(folder, config | {"cases": [*parts(300)]}))[0]
         report("jsp run of 300 different parts", many, "s", at_most=120)
+        budget = load(folder / "results" / "benchmark").recommendations["stock_value"].sum() / 2
+        sharing = command(folder, "table", "allocation", "--where", f"budget={budget:.0f}")[0]
+        report("  jsp table allocation, of half their stock", sharing, "s", at_most=3)
+        report("  jsp table frontier", command(folder, "table", "frontier")[0], "s")
     studies(["order-timing"], at_most=120)
 
 

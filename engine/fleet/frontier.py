@@ -18,6 +18,7 @@ from jsp.engine.knapsack import efficient
 DEARER = 4  # from one price of holding to the next
 MOST_PRICES, MOST_MOVES = 14, 12
 STEPS = 12  # from no stock to the best policy's, where there is room for as many
+OUTDONE = 1.05  # times the cost
 WORTH_A_MOVE = 0.001  # a share of the cost
 
 
@@ -40,7 +41,17 @@ class Frontier:
         if not race.targets.are_set:
             found += [self._without_stock(best), Policy.idle(self._fleet.machines)]
             found += self._in_the_gaps(found, most)
-        return list(dict.fromkeys(found))[1:]
+        return [
+            each
+            for each in list(dict.fromkeys(found))[1:]
+            if race.targets.are_set or not self._is_outdone(each, found)
+        ]
+
+    def _is_outdone(self, policy: Policy, others: list[Policy]) -> bool:
+        """By one with less stock, and by more than these short runs could err."""
+        stock, cost = self._look(policy)
+        looks = map(self._look, others)
+        return any(theirs < stock and OUTDONE * their_cost < cost for theirs, their_cost in looks)
 
     def _look(self, policy: Policy) -> tuple[float, float]:
         if policy not in self._seen:

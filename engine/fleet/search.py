@@ -15,7 +15,7 @@ from jsp.engine.fleet.moves import Family, Neighbourhood
 from jsp.engine.fleet.race import MOST_UNITS, Race, Stage
 from jsp.engine.fleet.system import LARGEST_BATCH, Policy
 
-ROUGH, FINE = Stage(20_000, 0.01), Stage(160_000, 0.002)
+ROUGH, FINE = Stage(20_000, 0.01), Stage(160_000, 0.003)
 ROUGH_SIZES, FINE_SIZES = (1, 0.5), (0.5, 0.2)
 VALLEYS = {"run-to-failure": 1, "min-max": 2, "joint": 3}
 WIDE_SWING = 4  # the sd of the demand in a lead time
@@ -91,7 +91,8 @@ class Search:
             return False
         apart = abs(policy.order_age - leader.order_age) > self._fleet.lead_time.mean / 4
         ours, theirs = self._race.score(policy), self._race.score(leader)
-        return apart and theirs > ROOM * self._bound and ours < CLOSE * theirs
+        is_close = theirs > ROOM * self._bound and ours < CLOSE * theirs
+        return apart and is_close and self._race.error(leader) < 2 * VAGUE
 
     def _polished(self, policy: Policy, family: Family) -> Policy:
         return self._descend(self._with_other_batches(policy, family), family, FINE, FINE_SIZES)
@@ -123,7 +124,8 @@ class Search:
         failure = float(self._race.paths.cycle(policy.threshold).failure)
         if failure >= MOST_FAILING or quantity >= 2 * machines or machines == 1:
             return
-        for batch in 2 * quantity, math.ceil(quantity / 2):
+        halves = [machines // 2] if quantity < machines / 2 < 2 * quantity else []
+        for batch in dict.fromkeys([2 * quantity, math.ceil(quantity / 2), *halves]):
             point = policy.reorder_point - (batch - quantity) // 2
             yield policy._replace(reorder_point=point, order_quantity=batch)
         if machines <= 4 * quantity or failure < HARDLY_FAILING:

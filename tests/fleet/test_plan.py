@@ -171,3 +171,14 @@ def test_a_changed_fit_has_no_draws():
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize("labels", [{}, {"min": "north"}])
+def test_parts_need_no_names_and_a_label_hides_no_result(labels):
+    cases = [{"machines": 2, "labels": labels}, {"machines": 3, "labels": labels}]
+    result = solved("fleet", parameters("five"), cases=cases, approaches=["run-to-failure"])
+    rows = result.where(budget=300).table("allocation")
+    assert rows["min"].dtype.kind == "i"
+    assert list(rows["label_min" if labels else "machines"]) == (
+        ["north"] * 2 if labels else [2, 3]
+    )

@@ -15,7 +15,7 @@ from jsp.experiments.model import Outline, Run, Table, note_of
 from jsp.experiments.models.fleet.savings import FAILING, baselines, with_savings
 from jsp.experiments.models.fleet.stock_plan import plan_table
 from jsp.experiments.views.plots import canvas
-from jsp.experiments.views.tables.levels import crossed_keys, describing_columns
+from jsp.experiments.views.tables.levels import crossed_keys
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,8 +83,7 @@ class Budgets:
 def allocation(run: Run) -> Table:
     budgets, units, budget = Budgets(run), run.units, _budget(run)
     chosen = budgets.within(budget)
-    naming = [name for name in describing_columns(run) if name != "instance"]
-    rows = with_savings(run, chosen.join(budgets.parts[naming], on="instance"))
+    rows = with_savings(run, chosen)
     doubts = run.recommendations.set_index("instance")["note"].reindex(rows["instance"]).fillna("")
     idle = np.where(rows["reorder_point"] < -rows["machines"], "its machines stand idle", "")
     rows["note"] = [note_of(pair) for pair in zip(idle.tolist(), doubts, strict=True)]

@@ -18,11 +18,11 @@ from jsp.experiments.models.fleet.schema import SharedSpares
 
 RUN_UNITS = 16_000
 # Policies differ by tenths of a percent, so runs with a half-width above this are made longer.
-SHARP, MOST_SHARPENING = 0.0008, 16
+SHARP, MOST_SHARPENING = 0.001, 4
 MOST_UNITS = 40_000_000  # the cap on one attempt at a policy's cost
 # With a target for the fill rate, the runs hold about this many failures that may find no spare.
 ALLOWED_MISSES, MOST_RUN_UNITS = 2000, 400_000
-ROUGH_RUNS, ROUGH_UNITS = 10, (8000, 32_000)
+ROUGH_RUNS, ROUGH_UNITS = 10, (2500, 10_000)
 ROUGH_ERRORS = 0.003, 0.02  # the half-width to reach, near the least cost and far from it
 VAGUE = 0.25  # a half-width, as a share of what a target allows
 TARGETS = "fill rate", "availability"
@@ -111,7 +111,7 @@ class Judge:
             return units
         rates = paths.rates(policy, STEADY_REPLICATIONS, paths.window(policy, units))
         if (needed := (Estimate(given.prices().weights() @ rates).noise / SHARP) ** 2) > 1:
-            units *= 4 if needed < 6 else MOST_SHARPENING
+            units *= 2 if needed <= 2 else MOST_SHARPENING
         allowed, failing = given.targets().unfilled, float(paths.cycle(policy.threshold).failure)
         if 0 < allowed < 1 and failing:
             units = max(units, ALLOWED_MISSES / (allowed * failing * STEADY_REPLICATIONS))

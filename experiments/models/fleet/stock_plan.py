@@ -61,8 +61,11 @@ def plan_table(
         hidden = [*exported, "order_age", "reserve", "in_words"]
     else:
         hidden, notes = [*exported, "in_words"], [AHEAD, *notes]
-    naming = [*describing_columns(run), *(["approach"] if "approach" in rows else [])]
-    frame = rows[[*naming, *SHOWN, "cost_rate", savings[0], "note", *exported, "in_words"]]
+    approach = ["approach"] if "approach" in rows else []
+    own = rows[[*approach, *SHOWN, "cost_rate", savings[0], "note", *exported, "in_words"]]
+    parts = run.policies.drop_duplicates("instance").set_index("instance", drop=False)
+    naming = parts.loc[rows["instance"], describing_columns(run)].set_axis(rows.index)
+    frame = naming.rename(columns={name: f"label_{name}" for name in own}).join(own)
     against = " or ".join(f"'{name}'" for name in rows["saving_against"].dropna().unique())
     said = (
         [f"Times are in {units.time}, and the cost rate is per {units.period}."]
