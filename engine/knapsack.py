@@ -7,7 +7,7 @@ import numpy as np
 from jsp.engine.arrays import Flags, Floats, Ints
 
 GAP = 1e-5  # the share of the total cost by which the choice may miss the best
-MOST_NODES = 2000
+MOST_NODES = 300
 
 
 def efficient(size: Floats, cost: Floats) -> Ints:

@@ -30,29 +30,24 @@ def follow(page):
     return result.stdout
 
 
-def test_the_tutorial():
-    output = follow("docs/tutorial.md")
-    assert "lifetime: {distribution: weibull" in output
-    for parameter, truth in ("shape", 2.5), ("scale", 400):
-        low, high = re.search(rf"{parameter} +\S+ +(\S+) +(\S+)", output).groups()
-        assert float(low) < truth < float(high)
-    assert "Replace the component at age" in output
-    assert list(pd.read_excel("policies.xlsx")["supplier"]) == ["north", "north", "south"]
+def test_the_tutorial_answers_its_five_questions():
+    output = " ".join(follow("docs/tutorial.md").split())
+    low, high = re.search(r"seal weibull shape \S+ (\S+) (\S+)", output).groups()
+    assert float(low) < 2.5 < float(high)
+    assert list(pd.read_excel("plan.xlsx")["Supplier"][:3]) == ["north", "north", "south"]
+    answers = ["Meeting the service targets costs", "more would save", "pays at all", "'current'"]
+    assert [each for each in answers if each not in output] == []
 
 
 def test_the_readme(study):
     output = follow("README.md")
-    table, advice = blocks("README.md", "text")
+    (table,) = blocks("README.md", "text")
     assert table == render(build_table(study("full-factorial"), "approximations"), "rich").decode()
-    assert advice in output
+    assert "When the stock position falls to" in " ".join(output.split())
 
 
 def test_the_lookup_of_a_decision():
     assert re.search(r"optimal +2,3 +0,0 +1 +2 ", follow("docs/models/condition-based.md"))
-
-
-def test_the_first_fleet():
-    assert "When the stock position falls to" in " ".join(follow("docs/models/fleet.md").split())
 
 
 def test_the_example_of_a_config():

@@ -50,8 +50,8 @@ MODEL = Model(
     system=("lifetime", "lead_time"),
     glossary={
         "best": "simulates every age and order quantity, and takes the best",
-        "A1": "searches a formula that takes the last units' time in service at its mean",
-        "A2": "searches a simpler formula, which also takes the last unit's life at its mean",
+        "A1": "searches a formula that gives a batch's last unit its mean wait",
+        "A2": "is A1 with that unit's life at its mean too",
         "A2-printed": "is A2 with the slip in the thesis' equation 3.42",
         "S1": "takes the classical age, then an economic batch for one demand per threshold",
         "S2": "takes the classical age, then an economic batch for one demand per mean life",

@@ -1,13 +1,14 @@
-# Machines that each run one unit of a part, and share its spares. Here in days.
-# Use any units of time and money, as long as they are the same throughout.
+# Machines that each run one unit of a part, and share its spares.
 model: fleet
+time_unit: days   # of every plain number; a value may have its own, as in `8 weeks`
+# cases: parts.xlsx   # a row for each part, whose columns take the place of the values below
 
 parameters:
   machines: 12
   lifetime: {distribution: weibull, shape: 2.5, scale: 400}   # or {fit: records.csv}
   lead_time: {distribution: lognormal, mean: 56, sd: 14}      # or a plain number
   downtime_cost: 4000      # per machine that is down and unit of time
-  holding_cost: 1          # per spare on the shelf and unit of time
+  holding_cost: 1          # per spare on the shelf and unit of time; or as 25% per year
   unit_cost: 1500          # per spare
   order_cost: 150          # per order
   preventive_cost: 400     # to replace a working unit
@@ -19,10 +20,9 @@ parameters:
   # min_fill_rate_pct: 98
   # min_availability_pct: 99.5
 
-# What you do today, for comparison. A min of 4 and a max of 8 are these two numbers.
-# A policy may also have an order_age and a reserve.
+# What you do today, for comparison.
 policies:
-  - {name: current, threshold: never, reorder_point: 4, order_quantity: 4}
+  - {name: current, threshold: never, min: 4, max: 8}
 
 # Runs grow until the 95 % half-width is within this share of the cost.
 simulation: {seed: 0, precision: 0.01}
