@@ -35,9 +35,10 @@ def tight_kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """Compile a function whose sums may be reordered, so that its loops vectorise.
 
-    It may meet infinities, but no NaN.
+    It may meet infinities, but no NaN. It is inlined where it is called: otherwise a caller that
+    was just compiled and one from the cache would link to copies that sum in different orders.
     """
-    return _compile(function, fastmath={"reassoc", "nsz", "nnan"})
+    return _compile(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"})
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -1,7 +1,11 @@
 """No state of the cache fails a run or changes a number."""
 
 import errno
+import json
+import os
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
@@ -9,6 +13,8 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from jsp.engine import compiled
+from jsp.experiments import load
+from tests.support import pump
 
 SOURCE = "from jsp.engine.compiled import kernel\n\n@kernel\ndef scaled(x):\n    return {} * x\n"
 
@@ -76,3 +82,12 @@ def test_a_kernel_compiles_with_nowhere_to_cache_it():
     namespace = {}
     exec("def twice(x): return 2 * x", namespace)
     assert compiled.kernel(namespace["twice"])(21) == 42
+
+
+def test_a_run_that_compiles_its_kernels_gives_the_same_files_as_the_next():
+    Path("pump.yaml").write_text(json.dumps(pump(approaches=["best"])))
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}
+    for name in "first", "next":
+        command = [sys.executable, "-m", "jsp.cli", "run", "pump.yaml", "--out", name]
+        subprocess.run(command, env=environment, check=True, capture_output=True)
+    assert load("first").manifest["files"] == load("next").manifest["files"]
