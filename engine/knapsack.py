@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
-from jsp.engine.arrays import Flags, Floats, Ints
+from jsp.engine.arrays import Floats, Ints
 
 GAP = 1e-5  # the share of the total cost by which the choice may miss the best
-MOST_NODES = 300
+MOST_CHOICES = 1000  # partial ones that are kept from group to group
 
 
 def efficient(size: Floats, cost: Floats) -> Ints:
@@ -28,7 +28,8 @@ class Knapsack:
         self.group, self.size, self.cost = group, size, cost
         order = np.argsort(group, kind="stable")
         members = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
-        hulls = [self._hull(own[efficient(size[own], cost[own])]) for own in members]
+        self._members = [own[efficient(size[own], cost[own])] for own in members]
+        hulls = list(map(self._hull, self._members))
         self.smallest = np.array([hull[0] for hull in hulls])
         self.cheapest = np.array([hull[-1] for hull in hulls])
         steps = [step for hull in hulls for step in itertools.pairwise(hull)]
@@ -38,7 +39,7 @@ class Knapsack:
         """The option of each group. The budget must hold the `smallest` ones.
 
         A greedy choice gives the budget's shadow price, and at that price most options cannot be
-        part of a better one. An integer program decides between the rest.
+        part of a better one. Dynamic programming decides between the rest.
         """
         chosen, price = self._greedy(budget)
         priced = self.cost + price * self.size
@@ -48,11 +49,10 @@ class Knapsack:
         gap = total - (least.sum() - price * budget)
         if price == 0 or gap <= GAP * total:
             return chosen
-        is_open = priced - least[self.group] <= gap
-        is_open[chosen] = True
-        better = self._solve(is_open, chosen, budget, GAP * total)
-        is_better = self.size[better].sum() <= budget and self.cost[better].sum() < total
-        return better if is_better else chosen
+        better = self._best_within(priced - least[self.group], gap, budget)
+        if better is None or self.size[better].sum() > budget:
+            return chosen
+        return better if self.cost[better].sum() < total else chosen
 
     def _gain(self, smaller: int, larger: int) -> float:
         saving = self.cost[smaller] - self.cost[larger]
@@ -81,31 +81,27 @@ class Knapsack:
                 price = self._gain(smaller, larger)
         return chosen, price
 
-    def _solve(self, is_open: Flags, chosen: Ints, budget: float, tolerance: float) -> Ints:
-        from scipy import optimize, sparse  # which an unlimited budget does without
+    def _best_within(self, excess: Floats, gap: float, budget: float) -> Ints | None:
+        """Add a group at a time, and keep the efficient partial choices with under `gap` of excess.
 
-        options = np.flatnonzero(is_open & (np.bincount(self.group, is_open) > 1)[self.group])
-        if not len(options):
-            return chosen
-        groups, rows = np.unique(self.group[options], return_inverse=True)
-        # As changes from the greedy choice, so that the solver's tolerances are small beside them.
-        growth = self.size[options] - self.size[chosen[groups]][rows]
-        change = (self.cost[options] - self.cost[chosen[groups]][rows]) / tolerance
-        scale = np.abs(growth).max() or 1
-        one_each = sparse.csr_array((np.ones(len(options)), (rows, np.arange(len(options)))))
-        room = (budget - self.size[chosen].sum()) / scale
-        found = optimize.milp(
-            change,
-            integrality=np.ones(len(options), np.intp),
-            bounds=optimize.Bounds(0, 1),
-            constraints=[
-                optimize.LinearConstraint(one_each, 1, 1),
-                optimize.LinearConstraint(growth[np.newaxis] / scale, ub=max(room - 2e-6, 0)),
-            ],
-            options={"node_limit": MOST_NODES, "mip_rel_gap": 0.01, "presolve": False},
-        )
-        better = chosen.copy()
-        if found.x is not None:
-            taken = options[found.x > 0.5]
-            better[self.group[taken]] = taken
-        return better
+        SciPy's `milp` would do too, but its solver may print into a table on stdout.
+        """
+        size, cost, spent = np.zeros((3, 1))
+        trail = []
+        for members in self._members:
+            options = members[excess[members] <= gap]
+            before, added = np.nonzero(spent[:, np.newaxis] + excess[options] <= gap)
+            added = options[added]
+            size, cost = size[before] + self.size[added], cost[before] + self.cost[added]
+            spent = spent[before] + excess[added]
+            kept = efficient(size, cost)
+            kept = kept[np.argsort(spent[kept], kind="stable")[:MOST_CHOICES]]
+            size, cost, spent = size[kept], cost[kept], spent[kept]
+            trail.append((before[kept], added[kept]))
+        if not (size <= budget).any():
+            return None
+        index, chosen = np.where(size <= budget, cost, np.inf).argmin(), []
+        for before, added in reversed(trail):
+            chosen.append(added[index])
+            index = before[index]
+        return np.array(chosen[::-1])
