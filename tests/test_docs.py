@@ -32,7 +32,7 @@ def follow(page):
 
 def test_the_tutorial_answers_its_five_questions():
     output = " ".join(follow("docs/tutorial.md").split())
-    low, high = re.search(r"seal weibull shape \S+ (\S+) (\S+)", output).groups()
+    low, high = re.search(r"seal .*? weibull shape \S+ (\S+) (\S+)", output).groups()
     assert float(low) < 2.5 < float(high)
     assert list(pd.read_excel("plan.xlsx")["Supplier"][:3]) == ["north", "north", "south"]
     answers = ["Meeting the service targets costs", "more would save", "pays at all", "'current'"]

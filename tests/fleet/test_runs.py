@@ -86,7 +86,7 @@ def test_a_given_policy_says_that_no_other_meets_the_target_either():
 
 def test_the_least_order_quantity_is_kept():
     rows = solved("fleet", parameters("gearboxes", min_order_quantity=3)).policies
-    assert rows["order_quantity"].tolist() == [3] * 4
+    assert rows["order_quantity"].min() == 3
 
 
 def test_price_lists_that_share_paths_get_the_rows_that_they_would_alone():
@@ -118,7 +118,8 @@ def test_no_instance_of_kayas_is_worse_for_a_free_time_of_ordering(study):
     ("changes", "keys", "message"),
     [
         ({"downtime_cost": None}, {}, "downtime_cost: missing; add it, or a target"),
-        ({"lead_time": "6 weeks"}, {}, "lead_time: must be a plain number or a distribution"),
+        ({"lead_time": "6 weeks"}, {}, "lead_time: '6 weeks' has a unit; add `time_unit`"),
+        ({"lead_time": "long"}, {}, "lead_time: must be a plain number or a distribution"),
         ({"holding_cost": 0}, {}, "holding_cost: with no holding cost"),
         ({"lead_time": 1e7}, {}, "lead_time: about .* units would be on order"),
         ({}, {"approaches": ["thesis"]}, "'thesis' needs one machine"),

@@ -6,8 +6,8 @@ from functools import partial
 
 from jsp.experiments.ground.wording import amount, count
 from jsp.experiments.model import Run, Units
-from jsp.experiments.models.fleet.savings import FAILING, Draws, with_savings
-from jsp.experiments.models.fleet.schema import GOOD_ENOUGH, Parameters
+from jsp.experiments.models.fleet.savings import FAILING, Draws, cost_of_targets, with_savings
+from jsp.experiments.models.fleet.schema import Parameters
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 HARDLY_ANY = 0.05  # spares on the shelf, on average
@@ -150,13 +150,13 @@ def _saving(units: Units, dearer: Row, cheaper: Row) -> str:
 def _price_of_targets(units: Units, given: Parameters, chosen: Row) -> str:
     if not given.targets().are_set:
         return ""
-    free = chosen.get("cost_rate_without_targets", math.nan)
-    if math.isnan(free):
+    price = cost_of_targets(chosen.to_frame().T.infer_objects())[0]
+    if math.isnan(price):
         extra = units.yearly(chosen["holding_cost_rate"], 3)
         return f"Holding the stock for your target costs {extra}."
-    if chosen["cost_rate"] - free <= max(chosen["half_width"], GOOD_ENOUGH * free):
+    if not price:
         return "Your target costs nothing: the cheapest policy meets it, or all but."
-    extra = units.yearly(chosen["cost_rate"] - free, 3)
+    extra = units.yearly(price, 3)
     return f"Meeting your target costs {extra} more than the cheapest policy without it."
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from jsp.engine.arrays import Floats
 from jsp.experiments.model import Run
+from jsp.experiments.models.fleet.schema import GOOD_ENOUGH
 
 CURRENT, FAILING = "current", "run-to-failure"
 ENDS = 0.05, 0.95
@@ -37,6 +38,15 @@ def with_savings(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
     theirs = baselines(run).reindex(rows["instance"])
     saving = theirs["cost_rate"].to_numpy() - rows["cost_rate"].to_numpy()
     return rows.assign(saving=saving, saving_against=theirs["approach"].to_numpy())
+
+
+def cost_of_targets(rows: pd.DataFrame) -> Floats:
+    """What each policy costs above the cheapest without targets, if that is more than a tie."""
+    if "cost_rate_without_targets" not in rows:
+        return np.full(len(rows), np.nan)
+    free = rows["cost_rate_without_targets"]
+    extra = rows["cost_rate"] - free
+    return np.where(extra <= np.maximum(rows["half_width"], GOOD_ENOUGH * free), 0, extra)
 
 
 class Draws:

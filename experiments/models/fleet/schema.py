@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from jsp.engine.effort import STEADY_REPLICATIONS, Protocol
 from jsp.engine.fleet import system
@@ -84,7 +84,13 @@ class Parameters(model.Parameters):
         return Targets(*(1 - (percentage or 0) / 100 for percentage in stated))
 
 
+def _with_min_and_max(schema: dict[str, Any]) -> None:
+    schema["properties"] |= {"min": {"type": "integer"}, "max": {"type": "integer"}}
+    schema["required"] = ["name"]
+
+
 class Policy(model.GivenPolicy):
+    model_config = ConfigDict(json_schema_extra=_with_min_and_max)
     other_keys = "min", "max"
 
     threshold: TimeOrNever

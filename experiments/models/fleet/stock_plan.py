@@ -6,7 +6,7 @@ import pandas as pd
 
 from jsp.experiments.model import Run, Table, Units
 from jsp.experiments.models.fleet.advice import rule
-from jsp.experiments.models.fleet.savings import RANGES, Draws, with_savings
+from jsp.experiments.models.fleet.savings import RANGES, Draws, cost_of_targets, with_savings
 from jsp.experiments.views.tables.levels import describing_columns, row_keys
 
 SHOWN = "threshold", "min", "max", "order_age", "reserve", "fill_rate_pct", "stock_value"
@@ -20,9 +20,7 @@ AHEAD = (
 
 def recommendations(run: Run) -> Table:
     rows = with_savings(run, run.recommendations)
-    rows = rows.join(Draws(run, rows).ranges())
-    if "cost_rate_without_targets" in rows:
-        rows["cost_of_targets"] = rows["cost_rate"] - rows["cost_rate_without_targets"]
+    rows = rows.join(Draws(run, rows).ranges()).assign(cost_of_targets=cost_of_targets(rows))
     plain = run.whole().policies.query("approach == 'min-max'").set_index("instance")
     plain = plain.reindex(rows["instance"]).set_axis(rows.index).where(rows["approach"] == "joint")
     rows = rows.assign(
@@ -62,7 +60,8 @@ def plan_table(
     else:
         hidden, notes = [*exported, "in_words"], [AHEAD, *notes]
     approach = ["approach"] if "approach" in rows else []
-    own = rows[[*approach, *SHOWN, "cost_rate", savings[0], "note", *exported, "in_words"]]
+    columns = [*approach, *SHOWN, "cost_rate", savings[0], "note", *exported, "in_words"]
+    own = rows.reindex(columns=columns)  # a run in which no policy was found has no measures
     parts = run.policies.drop_duplicates("instance").set_index("instance", drop=False)
     naming = parts.loc[rows["instance"], describing_columns(run)].set_axis(rows.index)
     frame = naming.rename(columns={name: f"label_{name}" for name in own}).join(own)

@@ -7,7 +7,13 @@ import pandas as pd
 
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.model import Run
-from jsp.experiments.models.fleet.savings import FAILING, Draws, baselines, with_savings
+from jsp.experiments.models.fleet.savings import (
+    FAILING,
+    Draws,
+    baselines,
+    cost_of_targets,
+    with_savings,
+)
 from jsp.experiments.views.tables.levels import part_names
 
 MOST_NAMED = 3
@@ -48,8 +54,10 @@ def summarise(run: Run) -> list[str]:
 
 def _targets(run: Run, rows: pd.DataFrame) -> Iterator[str]:
     if "cost_rate_without_targets" in rows:
-        extra = (rows["cost_rate"] - rows["cost_rate_without_targets"]).sum()
-        yield f"Meeting the service targets costs {run.units.yearly(extra, 3)} of that."
+        if extra := np.nansum(cost_of_targets(rows)):
+            yield f"Meeting the service targets costs {run.units.yearly(extra, 3)} of that."
+        else:
+            yield "The service targets cost nothing: the cheapest policies meet them, or all but."
     given = rows["approach"].isin(run.outline.given_policies)
     unmet = run.policies["instance"].nunique() - len(rows) + given.sum()
     if unmet and run.outline.approaches:
