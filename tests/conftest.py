@@ -40,6 +40,9 @@ def shortened(name):
             config["approaches"].remove("sample-average")
         case "periodic-review-plant":
             config["cases"][3]["search"]["genetic"] = {"generations": 20, "second_generations": 5}
+        case "periodic-review-tuning":
+            config["cases"] = [config["cases"][0], config["cases"][3]]
+            config["search"]["genetic"]["budget"], config["search"]["scenarios"] = 0.001, 1
         case "periodic-review-sensitivity":
             config["approaches"] = ["mean-demand", "maintain-every-period"]
     return config

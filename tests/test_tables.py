@@ -75,7 +75,9 @@ def test_markdown():
 
 
 def test_latex():
-    assert "{lrr}\n\\toprule\nx & y & n \\\\\n\\midrule\na & 0.33333 & 1" in text(SMALL, "latex")
+    assert "{@{}lrr@{}}\n\\toprule\nx & y & n \\\\\n\\midrule\na & 0.33333 & 1" in text(
+        SMALL, "latex"
+    )
 
 
 def test_levels_are_the_means_of_their_instances(study):

@@ -4,6 +4,9 @@ reasons:
   sampling: sampling error of two runs, 4 √2 times our standard deviation over 20 seeds.
   rounding: rounding of the printed figure and of the printed Weibull scale.
   count: 1 % of the instances, for a count whose sampling error is smaller still.
+  spread: >-
+    the sampling error of an average loss in an independent implementation. A loss this small is
+    mostly the luck of the simulation search.
   jump: >-
     sampling error, and 1.3 points by which an independent implementation misses these cells. The
     measure jumps at τ = L, and a fifth of these policies lie within 1 of that.

@@ -82,7 +82,8 @@ def summary(verdicts: Sequence[Verdict]) -> Table:
         key = verdict.figure.paper, verdict.figure.source, verdict.figure.kind
         counts.setdefault(key, Counter())[verdict.kind] += 1
     records = [
-        {"paper": paper, "source": source} | {word: found[word] for word in WORDS} | {"kind": kind}
+        {"paper": paper, "source": f"{source} (trace)" if kind == "trace" else source}
+        | {word: found[word] for word in WORDS}
         for (paper, source, kind), found in counts.items()
     ]
     total = Counter(verdict.kind for verdict in verdicts if verdict.figure.kind == "result")
@@ -98,7 +99,8 @@ def summary(verdicts: Sequence[Verdict]) -> Table:
             f"Of {traced.total():,} cells of traces that were worked by hand, "
             f"{traced['reproduced']:,} are reproduced."
         )
-    return Table("Published figures, by verdict", pd.DataFrame(records), ["paper", "source"], notes)
+    title, keys = "Published figures, by verdict", ["paper", "source"]
+    return Table(title, pd.DataFrame(records), keys, notes)
 
 
 def cells(verdicts: Sequence[Verdict], title: str = "Published figures and ours") -> Table:

@@ -117,7 +117,7 @@ def test_items_and_demand_from_tables(layout):
         ("item,period,demand\na,1,2\na,3,2\n", "demand.csv:3: 'a' has period 3 where 2 should"),
         ("item,1,2\na,1,2\nb,1,-2\n", r"demand.csv:3: .*must be at least 0"),
         ("item,1,2\na,1,2\nbb,1,2\n", r"i.xlsx:3: .*'b' has no failures"),
-        ("item,1,2\na,1,2\nb,1,\n", "demand.csv:3: 2: is empty"),
+        ("item,1,2\na,1,2\nb,1,few\n", "demand.csv:3: 2: .*few"),
         ("item,1,2,3,4\na,1,2,3,4\nb,1,2,3,4\n", "defectives: has 3 entries"),
     ],
 )

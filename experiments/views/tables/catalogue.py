@@ -91,6 +91,8 @@ def _instances(run: Run) -> Table:
 def _sweeps(run: Run) -> Table:
     rows = run.policies.dropna(subset="sweep")
     keys = [name for name in describing_columns(run) if name != "instance"]
+    if not rows.duplicated([*run.outline.labels, "approach"]).any():
+        keys = run.outline.labels  # the factors belong to other cases
     table = rows.pivot(index=["instance", *keys], columns="approach", values=run.model.objective)
     table = table[[name for name in run.approaches if name in table]]
     frame = table.rename(columns={key: f"policy_{key}" for key in keys}).reset_index(keys)
