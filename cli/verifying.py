@@ -64,12 +64,16 @@ def verify(
             note(f"warning: {caveat}")
         judged += found
 
-    if cells and chosen == "rich" and not output:
+    if not cells:
+        emit_table(verdicts.summary(judged), chosen, output)
+    elif chosen == "rich" and not output:
         for table in verdicts.cells_for_reading(judged):
             emit_table(table)
             emit("\n")
-    whole = verdicts.cells(judged) if cells and (chosen != "rich" or output) else None
-    emit_table(whole or verdicts.summary(judged), chosen, output)
+        emit_table(verdicts.summary(judged))
+    else:
+        build = verdicts.cells_for_a_page if chosen == "latex" else verdicts.cells
+        emit_table(build(judged), chosen, output)
 
     wrong = verdicts.unexpected(judged)
     for verdict in wrong[:MOST_LISTED]:

@@ -13,7 +13,8 @@ FACTORS = {"lead_time": [10, 30, 60], "order_cost": [25, 200], "corrective_cost"
 
 
 @pytest.mark.parametrize(
-    ("ours", "column"), [("profit_rate_pct", "profit_rate"), ("loss_pct", "delta_pct")]
+    ("ours", "column"),
+    [("share_of_profit_rate_pct", "profit_rate"), ("share_of_loss_pct", "delta_pct")],
 )
 def test_shares_against_an_analysis_of_variance(ours, column):
     result = run(pump(factors=FACTORS, approaches=["exact", "S1"]), jobs=1).where(approach="S1")
@@ -29,7 +30,7 @@ def test_listed_cases_are_one_more_factor():
     result = run(pump(cases=cases, factors={"lead_time": [10, 30]}, approaches=["exact"]), jobs=1)
     table = result.table("effects")
     assert list(table["effect"]) == ["lead_time", "case", "lead_time × case"]
-    assert table["profit_rate_pct"].sum() == approx(100)
+    assert table["share_of_profit_rate_pct"].sum() == approx(100)
 
 
 def test_a_setting_may_be_a_factor():

@@ -37,7 +37,7 @@ def covers(seed):
 
         fitted = solved("fitted", {"fit": folder / "r.csv"}, policies=[current])
         row = fitted.table("recommendations").iloc[0]
-        policies = [{"name": "chosen", **row[POLICY]}, current]
+        policies = [{"name": "chosen", **row[POLICY].replace(np.inf, "never")}, current]
         ours, theirs = solved("true", truth, policies=policies, approaches=[]).policies["cost_rate"]
     return {
         "cost": row["cost_rate_low"] <= ours <= row["cost_rate_high"],

@@ -88,7 +88,12 @@ def _largest(run: Run) -> Table | None:
     sizes = rows["saving"] if "saving" in rows else rows["instance"].map(gains(run))
     sizes = sizes if sizes.notna().any() else rows[run.model.objective].abs()
     order = sizes.sort_values(ascending=False, kind="stable").index[:MOST_PARTS]
-    return replace(table, frame=rows.loc[order].drop(columns="instance"))
+    # The name and what it gains come first, so that they show on a narrow screen.
+    name, *other_labels = run.outline.labels or ["instance"]
+    gain = [each for each in ("saving_per_year", "saving") if each in rows][:1]
+    left_out = {"instance", "approach", name, *other_labels, *gain}
+    columns = [name, *gain, *(each for each in rows if each not in left_out)]
+    return replace(table, frame=rows.loc[order, columns])
 
 
 def _fits(run: Run) -> Table | None:

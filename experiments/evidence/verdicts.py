@@ -9,6 +9,7 @@ import pandas as pd
 
 from jsp.experiments.evidence.published import Figure, figures_of
 from jsp.experiments.ground.errors import JspError
+from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Run, Table
 from jsp.experiments.views.tables.catalogue import build_table
 
@@ -144,7 +145,7 @@ def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
         noted = list(dict.fromkeys(figure.note for figure in figures if figure.note))
         records = [
             {
-                "figure": " ".join([*figure.row.values(), figure.our_column]),
+                "figure": _name(figure),
                 "published": figure.published,
                 "ours": verdict.ours,
                 "tolerance": figure.tolerance,
@@ -163,3 +164,32 @@ def cells_for_reading(verdicts: Sequence[Verdict]) -> list[Table]:
         digits = dict.fromkeys(["published", "ours", "tolerance", "check"], 6)
         tables.append(Table(title, frame, ["figure"], notes, digits=digits))
     return tables
+
+
+def cells_for_a_page(verdicts: Sequence[Verdict]) -> Table:
+    """Every figure beside ours, in few enough columns for one panel."""
+    records = [
+        {
+            "source": f"{figure.paper}, {figure.source}",
+            "figure": spaced(_name(figure)),
+            "published": figure.published,
+            "ours": verdict.ours,
+            "verdict": verdict.kind,
+            "note": figure.note.text if figure.note else "",
+        }
+        for verdict in verdicts
+        for figure in [verdict.figure]
+    ]
+    studies = list(dict.fromkeys(verdict.figure.study for verdict in verdicts))
+    return Table(
+        "Published figures and ours",
+        pd.DataFrame(records),
+        ["source", "figure"],
+        ["The other formats also give each tolerance and independent check."],
+        digits={"published": 5, "ours": 5},
+        name=f"{studies[0]}-cells" if len(studies) == 1 else "cells",
+    )
+
+
+def _name(figure: Figure) -> str:
+    return " ".join([*figure.row.values(), figure.our_column])

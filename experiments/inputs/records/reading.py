@@ -75,7 +75,7 @@ def read_records(
     running = sum(each.count.sum() for each in groups.values()) - failures
     how = (
         f"{'; '.join(reader.told)}. That gives {count(failures, 'failure')} and "
-        f"{count(running, 'unit')} still running."
+        f"{count(running, 'unit')} still running when last seen."
     )
     if unused := [sheet.title(column) for column in sorted([*columns.free, *columns.ignored])]:
         more = [f"{len(unused) - MOST_NAMED:,} more"] if len(unused) > MOST_NAMED else []

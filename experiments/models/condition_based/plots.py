@@ -62,10 +62,10 @@ def _decision_map(run: Run) -> Figure:
     likeliest = sorted(stocks, key=lambda key: -stocks[key]["probability"].sum())[:MOST_MAPS]
     others = ", the others new" if rest else ""
     name = canvas.label(run.approaches[0])
-    title = f"What '{name}' replaces (no. 1, no. 2, or B for both) and orders"
+    title = f"What '{name}' replaces and orders"
     title += f"{others}{of_instance(run)}"
     columns = 5 if len(levels) <= 6 else 2
-    figure, grid = canvas.panels(title, len(likeliest), columns, 7.8 / columns, sharey=True)
+    figure, grid = canvas.panels(title, len(likeliest), columns, 9.2 / columns, sharey=True)
     largest = max(int(cells["order"].max()), 1)
     shades = colormaps["Blues"](np.linspace(0, 0.65, largest + 1))
     for axes, key in zip(grid, [key for key in stocks if key in likeliest], strict=True):
@@ -83,6 +83,7 @@ def _decision_map(run: Run) -> Figure:
     for quantity in np.unique(cells["order"]):
         look = {"facecolor": shades[quantity], "edgecolor": "k", "linewidth": 0.5}
         grid[0].fill([], [], label=f"order {count(quantity, 'spare')}", **look)
+    grid[0].plot([], [], " ", label="1, 2, B: replace no. 1, no. 2, both")
     canvas.legend(figure)
     return figure
 

@@ -171,7 +171,8 @@ def _sureness(run: Run) -> str:
     if math.isnan(found["cost_rate_low"]):
         return ""
     words = (
-        "The lifetime is fitted, so it is uncertain. A 90 % range for the cost is "
+        "The lifetime is fitted, so it is uncertain. Over the lifetimes that the records allow, "
+        "a 90 % range for the cost is "
         f"{units.yearly_range(found['cost_rate_low'], found['cost_rate_high'])}"
     )
     if not math.isnan(found["saving_low"]) and against != rows["approach"].iloc[0]:

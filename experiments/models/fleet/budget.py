@@ -98,10 +98,12 @@ def allocation(run: Run) -> Table:
             f"{units.money(more, 6)} more would save {units.yearly(gain, 3)}. No budget above "
             f"{units.money(_rounded_up(budgets.most), 9)} saves any more."
         )
-    title = "Each part's policy with no limit on stock; --where budget=... sets one"
+    title = "Each part's policy with no limit on stock"
     if math.isfinite(budget):
         rows["budget"] = budget
         title = f"Each part's policy within a budget of {units.money(budget, 9)} for stock"
+    else:
+        notes.append("A condition on `budget` sets a limit, as in `--where budget=250000`.")
     return plan_table(run, title, rows, [*notes, *budgets.left_out()], ["budget"])
 
 

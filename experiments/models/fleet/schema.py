@@ -1,6 +1,5 @@
 """The config keys of `fleet`."""
 
-import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
@@ -99,7 +98,7 @@ class Policy(model.GivenPolicy):
     """The min of a stock system."""
     order_quantity: Batch
     """Its max less its min."""
-    order_age: Time | Literal["never"] | None = None
+    order_age: Time | TimeOrNever | None = None
     """The age at which a unit claims its successor. By default the threshold."""
     reserve: Annotated[int, Field(ge=0, le=MOST_STOCK), NUMERIC] = 0
     """The last spares on the shelf, which are kept for failures."""
@@ -128,9 +127,9 @@ class Policy(model.GivenPolicy):
         return self
 
     def numbers(self) -> system.Policy:
-        age = math.inf if self.order_age == "never" else self.order_age
+        age = self.threshold if self.order_age is None else self.order_age
         counts = self.reorder_point, self.order_quantity, self.reserve
-        return system.Policy(self.threshold, self.threshold if age is None else age, *counts)
+        return system.Policy(self.threshold, age, *counts)
 
 
 class Simulation(model.Sampling):

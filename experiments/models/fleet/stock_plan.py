@@ -12,9 +12,11 @@ from jsp.experiments.views.tables.levels import describing_columns, row_keys
 SHOWN = "threshold", "min", "max", "order_age", "reserve", "fill_rate_pct", "stock_value"
 PLAIN = "plain_threshold", "plain_min", "plain_max", "plain_extra_cost"
 RATES = "cost_rate", "half_width", "saving", "plain_extra_cost", "cost_of_targets", *RANGES[:4]
+YEARLY = {name: f"{name}_per_year" for name in ("saving_low", "saving_high", "cost_of_targets")}
 AHEAD = (
     "Where order_age is below the threshold, or there is a reserve, the min and max hold only "
-    "together with those."
+    "together with those. For a stock system that takes only a min and a max, run with "
+    "`approaches: [min-max, run-to-failure]`."
 )
 
 
@@ -31,11 +33,12 @@ def recommendations(run: Run) -> Table:
     )
     notes = []
     if rows["plain_min"].notna().any():
-        notes.append(
-            "For a stock system that takes no more than a min and a max, an export has the best "
-            "plain policy beside it; `approaches: [min-max, run-to-failure]` recommends no other."
-        )
+        notes.append("An export has the best plain min and max beside each joint policy.")
     further = ["cost_of_targets", *RANGES, *PLAIN]
+    if run.units.time:
+        for name, yearly in YEARLY.items():
+            rows[yearly] = rows[name] * run.units.in_a_year
+        further = [*YEARLY.values(), *further]
     return plan_table(run, "The recommended policy per instance", rows, notes, further)
 
 
@@ -100,6 +103,9 @@ def _headings(units: Units) -> dict[str, str]:
         "stock_value": f"stock value ({money})",
         "budget": f"budget ({money})",
         "saving_per_year": f"saving ({money} per year)",
+        "saving_low_per_year": f"saving, low end of 90 % ({money} per year)",
+        "saving_high_per_year": f"saving, high end of 90 % ({money} per year)",
+        "cost_of_targets_per_year": f"cost of targets ({money} per year)",
         "saving_against": "saving against",
         "reorder_point": "reorder point (spares)",
         "order_quantity": "order quantity (spares)",

@@ -55,7 +55,7 @@ def summarise(run: Run) -> list[str]:
 def _targets(run: Run, rows: pd.DataFrame) -> Iterator[str]:
     if "cost_rate_without_targets" in rows:
         if extra := np.nansum(cost_of_targets(rows)):
-            yield f"Meeting the service targets costs {run.units.yearly(extra, 3)} of that."
+            yield f"Meeting the service targets costs {run.units.yearly(extra, 3)} extra."
         else:
             yield "The service targets cost nothing: the cheapest policies meet them, or all but."
     given = rows["approach"].isin(run.outline.given_policies)

@@ -29,6 +29,8 @@ SHADES = "cividis"
 _MARKERS = "osD^vP*X<"
 _DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.0  # inches, the text width of a paper
+SMALLEST_TEXT = 0.7  # of its usual size, in a narrow figure
+SMALLEST_PANEL = 1.5  # square inches
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a dollar sign in a user's label is a dollar sign
@@ -59,6 +61,7 @@ def render(
 ) -> bytes:
     """Draw a figure in our style, whatever the user's matplotlibrc says. Sizes are in inches."""
     from matplotlib import style
+    from matplotlib.text import Text
 
     stream = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
@@ -67,11 +70,16 @@ def render(
         title = " ".join(figure.get_suptitle().split())
         if size:
             figure.set_size_inches(size)
-            figure.suptitle(_wrapped(title, size[0]))
-            _fit_legends(figure)
+            scale = min(max(math.sqrt(size[0] / WIDTH), SMALLEST_TEXT), 1)
+            figure.suptitle(_wrapped(title, size[0] / scale))
+            _fit_legends(figure, scale)
+            for text in figure.findobj(Text):
+                text.set_fontsize(scale * float(text.get_fontsize()))
         if not has_title:
             figure.suptitle("").set_in_layout(False)
         figure.savefig(stream, format=format_name, metadata=_UNDATED.get(format_name))
+    if size and math.prod(size) < SMALLEST_PANEL * len(figure.axes):
+        log.warning("this plot has too many panels for that size; choose a larger one.")
     if any("missing from" in str(warning.message) for warning in caught):
         log.warning("the plot's font lacks some characters of your labels.")
     return stream.getvalue()
@@ -81,11 +89,11 @@ def _wrapped(title: str, width: float) -> str:
     return "\n".join(textwrap.wrap(one_line(title), int(88 * width / WIDTH), max_lines=4))
 
 
-def _fit_legends(figure: Figure) -> None:
+def _fit_legends(figure: Figure, scale: float) -> None:
     """Their columns depend on the width."""
     if figure.legends:
         figure.legends.clear()
-        legend(figure)
+        legend(figure, scale)
 
 
 def panels(
@@ -121,15 +129,15 @@ def label(text: object, width: int = 40) -> str:
     return f"\u200b{line}" if line.startswith("_") else line
 
 
-def legend(figure: Figure) -> None:
-    """One legend below all panels, with each label once."""
+def legend(figure: Figure, scale: float = 1) -> None:
+    """One legend below all panels, with each label once. `scale` is that of its text."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         for text, handle in zip(labels, handles, strict=True):
             entries.setdefault(text, handle)
     if entries:
-        characters = int(100 * figure.get_figwidth() / WIDTH)
+        characters = int(100 * figure.get_figwidth() / scale / WIDTH)
         columns = max(characters // (max(map(len, entries)) + 9), 1)
         columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))
         figure.legend(list(entries.values()), entries, loc="outside lower center", ncols=columns)

@@ -1,6 +1,6 @@
 """The tables that every model has, and the way to any table."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Model, Outline, Run, Table, View
+from jsp.experiments.model.table import is_an_age
 from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.catalogue import Catalogue
 from jsp.experiments.views.doubts import doubts
@@ -69,7 +70,20 @@ def recommendations(
     if rule:
         frame["in_words"] = list(map(rule, records))
     sheets = {name: partial(_of_recommended, run, name) for name in appendices}
-    return replace(table, frame=frame, exported=["in_words"], appendices=sheets)
+    headings = _with_units(run, frame.columns)
+    return replace(table, frame=frame, exported=["in_words"], appendices=sheets, headings=headings)
+
+
+def _with_units(run: Run, columns: Iterable[str]) -> dict[str, str]:
+    """The headings of ages and of the objective, if the config has a `time_unit`."""
+    units, objective = run.units, run.model.objective
+    if not units.time:
+        return {}
+    money = units.currency or "money"
+    money += f" per {units.period}" if objective.endswith("_rate") else ""
+    own = {name: units.time for name in columns if is_an_age(name)}
+    own |= {objective: money, "half_width": money}
+    return {name: f"{spaced(name)} ({unit})" for name, unit in own.items()}
 
 
 def _of_recommended(run: Run, name: str) -> Table:

@@ -29,7 +29,7 @@ def effects(run: Run) -> Table:
         rows = rows[rows["sweep"].isna()]
     levels = _levels(run, rows)
     shape = [int(codes.max()) + 1 for codes in levels.values()]
-    columns = {f"{objective}_pct": objective, "loss_pct": "delta_pct"}
+    columns = {f"share_of_{objective}_pct": objective, "share_of_loss_pct": "delta_pct"}
     parts, left_out = [], []
     for approach, own in rows.groupby("approach", sort=False):
         place = tuple(codes[own.index] for codes in levels.values())

@@ -123,4 +123,8 @@ def _tabular(panel: Panel, rows: list[Lines]) -> Iterator[str]:
 
 def _escaped(text: str) -> str:
     opened = re.sub(r"(?<![^\s(])['`]", "\0", text).replace("`", "'")
-    return "".join(_ESCAPES.get(char, char) for char in opened).replace("\0", "`")
+    return (
+        "".join(_ESCAPES.get(char, char) for char in opened)
+        .replace("\0", "`")
+        .replace("--", "-{}-")
+    )

@@ -51,6 +51,8 @@ def panels(table: Table, width: int) -> Iterator[Panel]:
         headings = [[""] * (depth - len(lines)) + lines for lines in headings]
         rows = _rows(panel, [name in table.keys for name in names], skip_empty=number > 0)
         lines = [list(zip_longest(*map(wrapped, row, widths), fillvalue="")) for row in rows]
+        if number and not lines:
+            continue
         yield Panel(widths, [x.numeric for x in panel], list(zip(*headings, strict=True)), lines)
 
 
