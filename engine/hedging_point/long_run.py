@@ -1,7 +1,7 @@
 """A policy's long-run cost: which part of a run counts, and how far the result can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window, start_up_bias
 from jsp.engine.hedging_point.cell import Policy, Prices
@@ -10,14 +10,18 @@ from jsp.engine.hedging_point.simulation import Draws, Outcome, simulate_windows
 CYCLES = 20_000  # of running and maintenance, in a run before any stretching
 # A hedging point is priced finely within this factor of the one that a path is centred on.
 SHARP = 12
+KEPT_RUNS = 5000  # in outcomes that other prices may need: 40 MB
 RECOVERIES = 20  # from a mean shortfall, that a run must have time for
 
 
 @dataclass(frozen=True)
 class Pricer:
+    """A copy with other `prices` shares the draws and the outcomes so far."""
+
     draws: Draws
     prices: Prices
     protocol: Protocol
+    _known: dict[tuple[Policy, int, Window], Outcome] = field(default_factory=dict)
 
     def cycle(self, policy: Policy) -> float:
         """About the time from one start of the machine to the next."""
@@ -99,7 +103,15 @@ class Pricer:
     def _simulate(
         self, policies: Sequence[Policy], runs: int, windows: list[Window]
     ) -> list[Outcome]:
-        return simulate_windows(self.draws, policies, runs, windows, self._expects_failures)
+        keys = [(policy, runs, window) for policy, window in zip(policies, windows, strict=True)]
+        found = {key: self._known[key] for key in keys if key in self._known}
+        if new := [key for key in dict.fromkeys(keys) if key not in found]:
+            own, spans = [key[0] for key in new], [key[2] for key in new]
+            outcomes = simulate_windows(self.draws, own, runs, spans, self._expects_failures)
+            found |= zip(new, outcomes, strict=True)
+        if sum(key[1] + 1 for key in self._known) + len(new) * runs < KEPT_RUNS:
+            self._known.update(found)
+        return [found[key] for key in keys]
 
     def _expects_failures(self, policy: Policy) -> bool:
         return self.protocol.expects_failures(self.cycle(policy))

@@ -252,48 +252,78 @@ def _advance(
     now, shortfall, slot, repaired, uptime, repairs, preventive, expected = state
     early_age, steps = hazard[0, -1], hazard.shape[1] - 1
     per_age = steps / early_age if early_age else 0.0
-    rising, falling = 0.5 / demand, 0.5 / surplus
-    for cycle in range(chunk.shape[1]):
-        life = chunk[0, cycle]
+    cycles, is_last = 0, False
+    troughs, peaks = np.empty((2, chunk.shape[1]))
+    while cycles < chunk.shape[1] and not is_last:
+        cycle = np.uint64(cycles)
+        life, planned = chunk[0, cycle], interval
         if by_clock:
             sheltered = repaired > 0 or (threshold_after_preventive and preventive > 0)
-            earliest = now + age_threshold * sheltered
-            if (slot + 8) * interval < earliest:
-                slot = np.floor(earliest / interval)
-            while slot * interval < earliest:
-                slot += 1
+            earliest = now + age_threshold if sheltered else now
+            if slot * interval < earliest:
+                slot = _first_slot(slot, interval, earliest)
             planned = slot * interval - now
-        else:
-            planned = interval
         failed = life < planned
-        running = min(life, planned)
-        is_last = now + running >= horizon
-        running = min(running, horizon - now)
+        if failed:
+            running, outage = life, chunk[1, cycle]
+        else:
+            running, outage = planned, chunk[2, cycle]
+        is_cut = is_last = now + running >= horizon
+        if is_cut:
+            running, outage = min(running, horizon - now), 0.0
         uptime += running
         now += running
-        outage = 0.0
-        if not is_last:
-            repaired = 1.0 * failed
-            repairs += failed
-            preventive += not failed
-            place = min(running, early_age) * per_age
-            step = np.uint64(min(place, steps - 1))
-            rise = hazard[1, step + np.uint64(1)] - hazard[1, step]
-            expected += hazard[1, step] + rise * (place - step) + (failed and life >= early_age)
-            slot += not failed
-            outage = min(chunk[2 - failed, cycle], horizon - now)
-            is_last = outage == horizon - now
-        now = horizon if is_last else now + outage
+        if not is_cut:
+            if failed:
+                repaired, repairs = 1.0, repairs + 1
+                expected += life >= early_age
+            else:
+                repaired, preventive, slot = 0.0, preventive + 1, slot + 1
+            if early_age:
+                place = min(running, early_age) * per_age
+                step = np.uint64(min(place, steps - 1))
+                rise = hazard[1, step + np.uint64(1)] - hazard[1, step]
+                expected += hazard[1, step] + rise * (place - step)
+            if outage >= horizon - now:
+                is_last, outage = True, horizon - now
+        now += outage
+        troughs[cycle] = max(shortfall - surplus * running, 0.0)
+        peaks[cycle] = shortfall = troughs[cycle] + demand * outage
+        cycles += 1
 
-        if demand > 0:
-            trough = max(shortfall - surplus * running, 0.0)
-            shortfall = trough + demand * outage
-            peak_weight = rising if is_last else rising + falling
-            for level, weight in (trough, -rising - falling), (shortfall, peak_weight):
-                row = np.uint64(min(BINS * level / (level + middle), BINS - 1))
-                moments[row, 0] += weight
-                moments[row, 1] += weight * level
-                moments[row, 2] += weight * level * level
-        if is_last:
-            break
+    if demand > 0:
+        rising, falling = 0.5 / demand, 0.5 / surplus
+        _add_turns(troughs[:cycles], -rising - falling, middle, moments)
+        _add_turns(peaks[: cycles - is_last], rising + falling, middle, moments)
+        _add_turns(peaks[cycles - is_last : cycles], rising, middle, moments)
+    now = horizon if is_last else now
     state[:] = now, shortfall, slot, repaired, uptime, repairs, preventive, expected
+
+
+@kernel
+def _first_slot(slot: float, interval: float, earliest: float) -> float:
+    if (slot + 8) * interval < earliest:
+        slot = np.floor(earliest / interval)
+    while slot * interval < earliest:
+        slot += 1
+    return slot
+
+
+@kernel
+def _add_turns(levels: Floats, weight: float, middle: float, moments: Floats) -> None:
+    """Add turning points to their bins. Those at zero bear on no backlog, and are dropped.
+
+    The divisions have a loop of their own, so that they vectorise.
+    """
+    kept = 0
+    for index in range(len(levels)):
+        levels[np.uint64(kept)] = level = levels[index]
+        kept += level > 0
+    rows = np.empty(kept, np.int32)
+    for index in range(kept):
+        rows[index] = np.int32(min(BINS * levels[index] / (levels[index] + middle), BINS - 1.0))
+    for index in range(kept):
+        row, level = np.uint32(rows[index]), levels[index]
+        moments[row, 0] += weight
+        moments[row, 1] += weight * level
+        moments[row, 2] += weight * level * level

@@ -16,6 +16,7 @@ from jsp.experiments.model.recorder import Block
 
 # A larger task would share more work, but lose more of it to an interruption.
 MOST_INSTANCES = 250
+MOST_DEAR_INSTANCES = 12  # of a model whose approaches each take a task
 
 
 class Failure(NamedTuple):
@@ -58,10 +59,11 @@ def split(plan: Plan) -> list[Task]:
         for part in _by_approach(whole) if model.task_per_approach else [whole]:
             key = (system, part.approaches, part.simulation, repr(part.search))
             groups[key].append((number, part))
+    most = MOST_DEAR_INSTANCES if model.task_per_approach else MOST_INSTANCES
     batches = [
-        dict(members[start : start + MOST_INSTANCES])
+        dict(members[start : start + most])
         for members in groups.values()
-        for start in range(0, len(members), MOST_INSTANCES)
+        for start in range(0, len(members), most)
     ]
     return [Task(number, model, batch) for number, batch in enumerate(batches)]
 

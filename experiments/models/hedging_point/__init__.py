@@ -55,6 +55,14 @@ MODEL = Model(
         "inventory_cost",
         "maintenance_cost",
     ),
+    system=(
+        "demand_rate",
+        "max_production_rate",
+        "lifetime",
+        "corrective_time",
+        "preventive_time",
+        "age_threshold_after",
+    ),
     task_per_approach=True,
     simplest=("ARP-direct", "ARP", "BRP-direct", "BRP"),
     glossary={

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from jsp.experiments.models.surfaces.schema import DIRECT
 
 MOST_CYCLES = 40_000_000  # the cap on one attempt at a policy's cost
 FIRST_STRETCH = 2
+KEPT_FOR_MANY_ROWS = 1200  # chunks of draws: 120 MB
 
 
 class _Choice(NamedTuple):
@@ -27,8 +29,13 @@ class _Choice(NamedTuple):
 
 
 def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
-    for number, instance in instances.items():
-        search = _pricer(instance, "search", KEPT_BY_A_SEARCH)
+    first = next(iter(instances.values()))
+    rows = sum(len(each.approaches) + len(each.policies) for each in instances.values())
+    searching = _pricer(first, "search", KEPT_BY_A_SEARCH)
+    judging = _pricer(first, "evaluation", KEPT_FOR_MANY_ROWS if rows > 1 else 0)
+    for number, instance in instances.items():  # paths do not depend on prices, so they are shared
+        prices = instance.parameters.prices()
+        search, judge = replace(searching, prices=prices), replace(judging, prices=prices)
         runs = instance.search.replications * instance.search.runs
         given = {
             own.name: Policy(own.rule, own.hedging_point, own.interval, own.age_threshold or 0.0)
@@ -45,8 +52,6 @@ def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
             else:
                 choices[approach] = _Choice(None)
         choices |= {own.name: _Choice(given[own.name]) for own in instance.policies}
-        # Several policies read the same draws.
-        judge = _pricer(instance, "evaluation", KEPT_BY_A_SEARCH if len(choices) > 1 else 0)
         for name, choice in choices.items():
             record.policy(number, name, *_confirmed(instance, judge, choice))
 
