@@ -46,7 +46,7 @@ MANY_TASKS = {
     "age-batch": pump(factors={"lead_time": list(range(20, 50))}, approaches=["best", "exact"]),
     "hedging-point": template(
         "hedging-point",
-        factors={"backlog_cost": list(range(10, 18))},
+        factors={"demand_rate": list(range(380, 388))},
         simulation={"horizon": 40_000, "replications": 10},
     ),
     "block-spares": template(

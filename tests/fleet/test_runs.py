@@ -119,7 +119,7 @@ def test_no_instance_of_kayas_is_worse_for_a_free_time_of_ordering(study):
     [
         ({"downtime_cost": None}, {}, "downtime_cost: missing; add it, or a target"),
         ({"lead_time": "6 weeks"}, {}, "lead_time: '6 weeks' has a unit; add `time_unit`"),
-        ({"lead_time": "long"}, {}, "lead_time: must be a plain number or a distribution"),
+        ({"lead_time": "long"}, {}, "lead_time: must be a number, a time such as 6 weeks, or a"),
         ({"holding_cost": 0}, {}, "holding_cost: with no holding cost"),
         ({"lead_time": 1e7}, {}, "lead_time: about .* units would be on order"),
         ({}, {"approaches": ["thesis"]}, "'thesis' needs one machine"),
