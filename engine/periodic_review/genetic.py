@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jsp.engine.arrays import Flags, Floats, Ints
-from jsp.engine.compiled import kernel
+from jsp.engine.compiled import kernel, tight_kernel, vector_kernel
 from jsp.engine.periodic_review.exact import Solution
-from jsp.engine.periodic_review.item_search import policy_costs
 from jsp.engine.periodic_review.plant import Policy, Sample, Schedule
 
 
@@ -48,10 +47,11 @@ def evolve(
         levels = np.column_stack([ancestor.reorder_points, ancestor.order_up_to])
         population[0] = np.append(levels, allowed[0])
     maintenance, shares = sample.maintenance[:, 0].copy(), (settings.mutation, settings.crossover)
+    failures, defectives = sample.failures[:, 0].copy(), sample.defectives[:, 0].T.copy()
     progress: list[float] = []
     improved = 0
     for generation in range(settings.generations):
-        costs = policy_costs(population, sample.costs, demand, maintenance)
+        costs = _total_costs(population, sample.costs, failures, defectives, maintenance)
         best = population[costs.argmin()]
         progress.append(costs.min())
         improved = generation if progress[-1] < progress[improved] else improved
@@ -60,6 +60,39 @@ def evolve(
         population = _offspring(population, costs, pool, is_allowed, *shares, generator)
     policy = Policy(Schedule(*best[-2:].tolist()), best[:-2:2], best[1:-2:2])
     return Solution(policy, float(progress[-1])), np.array(progress)
+
+
+@vector_kernel
+def _total_costs(
+    rows: Ints, costs: Floats, failures: Floats, defectives: Floats, maintenance: Floats
+) -> Floats:
+    """The cost of each chromosome. They go through the periods side by side, which vectorises.
+
+    Failures are by item and period, and defectives by period and interval.
+    """
+    size, (items, periods) = len(rows), failures.shape
+    genes = np.ascontiguousarray(rows.T).astype(np.float64)
+    intervals = rows[:, -2] * rows[:, -1]
+    totals = maintenance[intervals] + costs[:, 0].sum()
+    nets, orders = np.zeros((items, size)), np.ones((items, size))
+    reviews, waits, found = genes[-2], np.ones(size), np.empty(size)
+    for period in range(periods):
+        for row in range(size):
+            found[row] = defectives[period, np.uint64(intervals[row])]
+        for row in range(size):
+            waits[row] = waits[row] - 1 if waits[row] > 1 else reviews[row]
+        for item, (order, unit, holding, backorder) in enumerate(costs):
+            points, levels, failed = genes[2 * item], genes[2 * item + 1], failures[item, period]
+            net, ordered = nets[item], orders[item]
+            for row in range(size):
+                stock = max(net[row], 0.0)
+                received = ordered[row] * (levels[row] - stock)
+                left = net[row] + received - failed - found[row]
+                placed = 1.0 if (waits[row] == 1) & (stock <= points[row]) else 0.0
+                net[row], ordered[row] = left, placed
+                spent = unit * received + order * placed
+                totals[row] += spent + max(holding * left, -backorder * left)
+    return np.asarray(totals)
 
 
 @kernel
@@ -82,25 +115,38 @@ def _offspring(
     wheel = np.cumsum(1 / costs)
     for row in range(elite, bred, 2):
         for child in row, row + 1:
-            children[child] = parents[np.searchsorted(wheel, generator.random() * wheel[-1])]
+            parent = _spin(wheel, generator.random() * wheel[-1])
+            for gene in range(genes):
+                children[child, gene] = parents[parent, gene]
         if generator.random() < crossover:
             _cross(children[row : row + 2], crossed, is_allowed, generator)
     _draw(children[bred:size], pool, generator)
     return children[:size]
 
 
-@kernel
+@tight_kernel
+def _spin(wheel: Floats, mark: float) -> int:
+    """The first place that reaches the mark, by a bisection without branches to mispredict."""
+    low, count = 0, len(wheel)
+    while count > 1:
+        half = count // 2
+        low += half * (wheel[np.uint64(low + half - 1)] < mark)
+        count -= half
+    return low
+
+
+@tight_kernel
 def _draw(rows: Ints, pool: tuple[Ints, Ints, Floats], generator: np.random.Generator) -> None:
     highest, schedules, chances = pool
     for row in range(len(rows)):
         for item in range(len(highest)):
             level = 1 + int(generator.random() * highest[item])
             rows[row, 2 * item], rows[row, 2 * item + 1] = int(generator.random() * level), level
-        schedule = np.searchsorted(chances, generator.random())
+        schedule = _spin(chances, generator.random())
         rows[row, -2], rows[row, -1] = schedules[schedule, 0], schedules[schedule, 1]
 
 
-@kernel
+@tight_kernel
 def _cross(pair: Ints, genes: int, is_allowed: Flags, generator: np.random.Generator) -> None:
     """Swap the genes between two cuts, and swap them back unless both children are valid."""
     start, stop = 0, 1

@@ -12,16 +12,24 @@ added over the scenarios.
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.compiled import kernel, vector_kernel
+from jsp.engine.compiled import kernel, tight_kernel, vector_kernel
 
 TIE = 1e-13  # costs closer than this share are equal
 LANES = 64  # values of S that are simulated side by side
 # Parts of one work array. With fixed offsets the compiler can see that they do not overlap.
-LEAST, POINT, LEVEL, NET, ORDERED, SPENT, CHANGE = range(0, 7 * LANES, LANES)
+POINT, LEVEL, NET, ORDERED, CHANGE, ORDERS, HELD, NETS = range(0, 8 * LANES, LANES)
+STRIDE = 4  # periods for which a lane stays in the processor's registers
+LARGEST_SINGLE = 2**24  # up to which single precision counts exactly
 Costs = tuple[float, float, float, float]  # per order, unit bought, unit held and unit backordered
 
 
-@kernel
+def lanes_for(failures: Floats, defectives: Floats) -> Floats:
+    """The work array of `best_items`. In single precision, twice as many lanes run at once."""
+    units = failures.sum(axis=2).max() + defectives.sum(axis=2).max() + 1
+    return np.empty(8 * LANES, "f4" if units * failures.shape[2] < LARGEST_SINGLE else "f8")
+
+
+@tight_kernel
 def _path_cost(
     demand: Floats, review: int, point: float, level: float, costs: Costs, allowance: float
 ) -> tuple[float, float, bool]:
@@ -56,34 +64,60 @@ def _least_costs(
     that matters to the next.
     """
     order, unit, holding, backorder = costs
+    # Idle periods lead in, to a whole number of strides. The last of them places the first order.
+    idle = STRIDE - len(demand) % STRIDE
+    units = np.zeros(idle + len(demand), work.dtype)
+    barred = np.zeros(len(units), work.dtype)
+    for period in range(len(units)):
+        units[period] = demand[period - idle] if period >= idle else 0
+        is_review = period >= idle - 1 and (period - idle + 1) % review == 0
+        barred[period] = 0 if is_review else np.inf
+    least, total = np.full(LANES, np.inf), demand.sum()
     for lane in range(LANES):
-        work[LEAST + lane], work[POINT + lane], work[LEVEL + lane] = np.inf, 0.0, levels[lane]
-    has_moved = True
-    while has_moved:
+        work[POINT + lane], work[LEVEL + lane] = 0, levels[lane]
+    moved = LANES
+    while moved:
         for lane in range(LANES):
-            work[NET + lane], work[ORDERED + lane] = 0.0, 1.0
-            work[SPENT + lane], work[CHANGE + lane] = order, np.inf
-        wait = review
-        for units in demand:
-            wait = wait - 1 if wait > 1 else review
-            is_review = wait == review
-            for lane in range(LANES):
-                stock = max(work[NET + lane], 0.0)
-                received = work[ORDERED + lane] * (work[LEVEL + lane] - stock)
-                net = work[NET + lane] + received - units
-                spent = unit * received + max(holding * net, -backorder * net)
-                ordered = 0.0
-                if is_review:
-                    ordered = 1.0 if stock <= work[POINT + lane] else 0.0
-                    work[CHANGE + lane] = min(work[CHANGE + lane], np.inf if ordered else stock)
-                work[SPENT + lane] += spent + order * ordered
-                work[NET + lane], work[ORDERED + lane] = net, ordered
-        has_moved = False
+            work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = 0, 0, np.inf
+            work[ORDERS + lane] = work[HELD + lane] = work[NETS + lane] = 0
+        for start in range(0, len(units), STRIDE):
+            _advance(work, _stride(units, start), _stride(barred, start))
         for lane in range(LANES):
-            work[LEAST + lane] = min(work[LEAST + lane], work[SPENT + lane])
-            if work[CHANGE + lane] <= min(highest, levels[lane]):
-                work[POINT + lane], has_moved = work[CHANGE + lane], True
-    return work[LEAST : LEAST + LANES]
+            held, bought = work[HELD + lane], total + work[NET + lane]
+            cost = order * work[ORDERS + lane] + unit * bought + holding * held
+            least[lane] = min(least[lane], cost + backorder * (held - work[NETS + lane]))
+        moved = 0
+        for lane in range(LANES):
+            is_open = work[CHANGE + lane] <= min(highest, work[LEVEL + lane])
+            work[POINT + lane] = work[CHANGE + lane] if is_open else work[POINT + lane]
+            moved += is_open
+    return least
+
+
+@tight_kernel
+def _stride(values: Floats, start: int) -> tuple[float, ...]:
+    return values[start], values[start + 1], values[start + 2], values[start + 3]
+
+
+@vector_kernel
+def _advance(work: Floats, units: tuple[float, ...], barred: tuple[float, ...]) -> None:
+    """Take every lane through a stride. `barred` is infinite in a period without a review.
+
+    The lanes add up whole units only, so their sums are exact.
+    """
+    zero, one, never = work.dtype.type(0), work.dtype.type(1), work.dtype.type(np.inf)
+    for lane in range(LANES):
+        net, ordered, change = work[NET + lane], work[ORDERED + lane], work[CHANGE + lane]
+        orders, held, nets = work[ORDERS + lane], work[HELD + lane], work[NETS + lane]
+        for period in range(STRIDE):
+            stock = max(net, zero)
+            net += ordered * (work[LEVEL + lane] - stock) - units[period]
+            is_low = stock + barred[period] <= work[POINT + lane]
+            ordered = one if is_low else zero
+            change = min(change, never if is_low else stock + barred[period])
+            orders, held, nets = orders + ordered, held + max(net, zero), nets + net
+        work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = net, ordered, change
+        work[ORDERS + lane], work[HELD + lane], work[NETS + lane] = orders, held, nets
 
 
 @kernel
@@ -133,9 +167,9 @@ def _lowest_bound(so_far: Floats, recent: Floats, costs: Costs) -> tuple[int, fl
 
 @kernel
 def _best_levels(
-    demand: Floats, review: int, costs: Costs, highest_point: float, ceiling: float
-) -> tuple[float, int, int]:
-    """The least cost with its s and S, or infinity if it is above the ceiling.
+    demand: Floats, review: int, costs: Costs, highest_point: float, ceiling: float, lanes: Floats
+) -> tuple[float, int, int, int]:
+    """The least cost with its s and S, or infinity if it is above the ceiling; and the paths run.
 
     Ties go to the smallest S, and then the smallest s.
     """
@@ -146,13 +180,14 @@ def _best_levels(
     # Each unit demanded is bought, or else backordered at the end.
     unavoidable = min(costs[1], costs[3]) * so_far[:, -1]
     floors, totals = np.empty((LANES, len(demand))), np.empty(LANES)
-    lanes, work = np.empty(7 * LANES), np.empty((3, len(demand)))
-    best, best_point, best_level = np.inf, -1, -1
+    levels, work = np.empty(LANES), np.empty((3, len(demand)))
+    best, best_point, best_level, paths = np.inf, -1, -1, 0
 
     for step in 1, -1:
         first = start if step > 0 else start - 1
         while 0 <= first <= top:
-            levels = np.clip(first + step * np.arange(LANES), 0, top).astype(np.float64)
+            for lane in range(LANES):
+                levels[lane] = min(max(first + step * lane, 0), top)
             limit = min(best, ceiling) * (1 + TIE)
             if _bound(so_far, recent, levels[0], costs, floors[0]) > limit:
                 break
@@ -173,13 +208,14 @@ def _best_levels(
                 if level >= best_level >= 0:
                     limit = best * (1 - TIE) if best else -1.0
                 highest = min(highest_point, level)
-                cost, point = _best_point(
+                cost, point, own_paths = _best_point(
                     demand, review, level, highest, costs, floors[lane], unavoidable, limit, work
                 )
+                paths += own_paths
                 if point >= 0:
                     best, best_point, best_level = cost, point, int(level)
             first += step * LANES
-    return best, best_point, best_level
+    return best, best_point, best_level, paths
 
 
 @kernel
@@ -193,8 +229,8 @@ def _best_point(
     unavoidable: Floats,
     limit: float,
     work: Floats,
-) -> tuple[float, int]:
-    """The cheapest s for one S, or −1 if none is within the limit.
+) -> tuple[float, int, int]:
+    """The cheapest s for one S with its cost, or −1 if none is within the limit; and the paths run.
 
     A scenario's cost, or a bound on it, holds until s reaches a stock at which it did not order.
     So s jumps from one such stock to the next, and only the scenarios that it concerns are run
@@ -202,7 +238,7 @@ def _best_point(
     """
     known, until, is_exact = work[0], work[1], work[2]
     until[:] = 0.0
-    best, best_point, point = np.inf, -1, 0.0
+    best, best_point, point, paths = np.inf, -1, 0.0, 0
     while point <= highest:
         total = 0.0
         for scenario in range(len(known)):
@@ -220,14 +256,14 @@ def _best_point(
                     demand[scenario], review, point, level, costs, allowance
                 )
                 known[scenario] = cost if is_finished else cost + unavoidable[scenario]
-                is_exact[scenario] = is_finished
+                is_exact[scenario], paths = is_finished, paths + 1
                 total = others + known[scenario]
                 is_hopeless = total > limit or not is_finished
         if not is_hopeless:
             best, best_point = known.sum(), int(point)
             limit = best * (1 - TIE) if best else -1.0
         point = until.min()
-    return best, best_point
+    return best, best_point, paths
 
 
 @kernel
@@ -238,9 +274,8 @@ def least_bounds(costs: Floats, failures: Floats, defectives: Floats, intervals:
     for index, (review, interval) in enumerate(intervals):
         for item, (order, unit, holding, backorder) in enumerate(costs):
             _accumulate(failures[item] + defectives[interval], review, so_far, recent)
-            floors[index, item] = _lowest_bound(so_far, recent, (order, unit, holding, backorder))[
-                1
-            ]
+            own = order, unit, holding, backorder
+            _, floors[index, item] = _lowest_bound(so_far, recent, own)
     return floors
 
 
@@ -253,37 +288,25 @@ def best_items(
     floors: Floats,
     highest_point: float,
     ceiling: float,
-) -> tuple[float, Ints]:
+    lanes: Floats,
+) -> tuple[float, Ints, int]:
     """Under one schedule items are independent. Each gets what the others leave of the ceiling."""
     levels = np.empty((2, len(costs)), np.int64)
-    total, outstanding = 0.0, floors.sum()
+    total, outstanding, paths = 0.0, floors.sum(), 0
     for item, (order, unit, holding, backorder) in enumerate(costs):
         outstanding -= floors[item]
-        cost, levels[0, item], levels[1, item] = _best_levels(
+        cost, levels[0, item], levels[1, item], own_paths = _best_levels(
             failures[item] + defectives,
             review,
             (order, unit, holding, backorder),
             highest_point,
             ceiling - total - outstanding,
+            lanes,
         )
-        total += cost
+        total, paths = total + cost, paths + own_paths
         if total == np.inf:
             break
-    return total, levels
-
-
-@kernel
-def policy_costs(rows: Ints, costs: Floats, demand: Floats, maintenance: Floats) -> Floats:
-    """One scenario's total cost for each row of s₁, S₁, ..., t_o, k. Demand is by interval."""
-    out = np.empty(len(rows))
-    for row in range(len(rows)):
-        review, interval = rows[row, -2], rows[row, -2] * rows[row, -1]
-        out[row] = maintenance[interval]
-        for item in range(len(costs)):
-            own = costs[item, 0], costs[item, 1], costs[item, 2], costs[item, 3]
-            point, level = float(rows[row, 2 * item]), float(rows[row, 2 * item + 1])
-            out[row] += _path_cost(demand[interval, item], review, point, level, own, np.inf)[0]
-    return out
+    return total, levels, paths
 
 
 @kernel

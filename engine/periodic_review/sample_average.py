@@ -3,18 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from jsp.engine.arrays import Floats
-from jsp.engine.direct_search import DirectSearch
 from jsp.engine.effort import GROSS_ERROR, UNSEEN_EVENTS, Estimate
-from jsp.engine.factors import Factor
-from jsp.engine.periodic_review import recursion
-from jsp.engine.periodic_review.exact import Solution, optimum
-from jsp.engine.periodic_review.item_search import level_costs
+from jsp.engine.periodic_review import descents, recursion
+from jsp.engine.periodic_review.exact import Solution, attempt_proof, optimum
 from jsp.engine.periodic_review.plant import (
     FIRST_SCENARIOS,
     Plant,
@@ -51,12 +44,18 @@ def choose(
     """The optimum of `count` scenarios, or of more and more until they agree with fresh ones."""
     rivals = [policy for policy in known if policy.schedule in allowed]
     size, most = count or FIRST_SCENARIOS, min(MOST_DRAWS // plant.failures.size, MOST_SCENARIOS)
+    may_prove = True
     while True:
         scenarios = Scenarios(plant, streams, size)
-        if count or size == FIRST_SCENARIOS or _proving_work(plant, size, allowed) <= MOST_PROVING:
+        if count:
             policy, cost = optimum(Sample.of(scenarios), allowed)
+        elif may_prove:
+            most_paths = MOST_PROVING / 2 / plant.periods
+            proved, left_open = attempt_proof(Sample.of(scenarios), allowed, most_paths=most_paths)
+            policy, cost = descents.best_with(scenarios, proved, left_open)
+            may_prove = not left_open
         else:
-            policy, cost = _refined(scenarios, rivals, allowed)
+            policy, cost = descents.refined(scenarios, rivals, allowed)
         solution = Solution(recursion.with_safe_points(scenarios, policy), cost)
         if count:
             return Chosen(solution, size, [])
@@ -65,6 +64,7 @@ def choose(
             break
         rivals.append(solution.policy)
         size = min(size * GROWTH, most)
+        may_prove = may_prove and _proving_work(plant, size, allowed) <= MOST_PROVING
     if error <= BEARABLE * precision:
         return Chosen(solution, size, [])
     doubt = (
@@ -112,43 +112,3 @@ def _proving_work(plant: Plant, scenarios: int, allowed: Sequence[Schedule]) -> 
     units = plant.failures.sum() + len(plant.failures) * plant.defectives.max()
     bisections = 20 * len(allowed) * len(plant.failures)
     return float(scenarios * plant.periods * (30 * units + bisections))
-
-
-def _refined(scenarios: Scenarios, rivals: list[Policy], allowed: Sequence[Schedule]) -> Solution:
-    """The best that descents in each item's s and S reach from the latest policy of a schedule.
-
-    A larger sample has dearer shortages, so each maintenance interval is also tried with the
-    next shorter review.
-    """
-    starts = {policy.schedule: policy for policy in rivals}
-    latest = rivals[-1]
-    shorter = [
-        each
-        for each in allowed
-        if each.maintenance_interval == latest.schedule.maintenance_interval
-        and each.review_interval < latest.schedule.review_interval
-    ]
-    if shorter:
-        starts.setdefault(max(shorter), latest._replace(schedule=max(shorter)))
-    return min((_descend(scenarios, policy) for policy in starts.values()), key=lambda x: x.cost)
-
-
-def _descend(scenarios: Scenarios, policy: Policy) -> Solution:
-    plant, schedule = scenarios.plant, policy.schedule
-    defectives = scenarios.defectives(schedule.maintenance_interval)
-    factors = [Factor("reorder_point", integer=True), Factor("order_up_to", integer=True)]
-    levels = np.column_stack(policy[1:]).astype(float)
-    for item, (order, unit, holding, backorder) in enumerate(plant.item_costs()):
-        demand = scenarios.failures(item) + defectives
-        costs = partial(_costs, demand, schedule.review_interval, (order, unit, holding, backorder))
-        search = DirectSearch(costs, factors, lambda point: np.full(2, 1 + point[1] / 12), 4)
-        levels[item] = search.descents([levels[item]])[0][0]
-    points, tops = levels.T.astype(np.int64)
-    found = Policy(schedule, np.minimum(points, tops), tops)
-    return Solution(found, float(recursion.total_costs(scenarios, found).mean()))
-
-
-def _costs(
-    demand: Floats, review: int, costs: tuple[float, float, float, float], levels: Floats
-) -> Floats:
-    return level_costs(levels, demand, review, costs)

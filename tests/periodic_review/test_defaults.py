@@ -4,6 +4,7 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
+from jsp.engine.periodic_review import sample_average
 from jsp.engine.periodic_review.plant import Scenarios
 from jsp.engine.streams import Streams
 from tests.reference.periodic_review import Expectation
@@ -37,6 +38,11 @@ def true_cost(result):
 
 def test_scenarios_are_raised_until_the_policy_holds():
     assert true_cost(dear_shortages()) < 11_565  # what 3,000 scenarios give
+
+
+def test_descents_stand_in_for_a_proof_that_would_take_too_long(monkeypatch):
+    monkeypatch.setattr(sample_average, "MOST_PROVING", 0)
+    assert true_cost(dear_shortages()) < 11_565
 
 
 def test_stated_scenarios_are_kept():
