@@ -101,6 +101,8 @@ class _Pairs:
 
     def best(self) -> Solution:
         """Of those that tie, the first that was tried."""
+        if len(self._contenders) == 1:  # which saves the work of its own cost
+            return self._contenders[0]
         least = min(each.cost_rate for each in self._contenders)
         return next(each for each in self._contenders if each.cost_rate <= least * (1 + 1e-8))
 

@@ -81,5 +81,9 @@ def _binds(solution: Solution) -> bool:
 
 
 def _gains(wider: Solution, best: Solution) -> bool:
-    enough = best.cost_rate * (1 - best.stopping.tolerance / 10)
+    """The bounds often tell, which saves the work of each policy's own cost."""
+    share = 1 - best.stopping.tolerance / 10
+    if wider.upper_bound < share * best.lower_bound:
+        return True
+    enough = share * best.cost_rate
     return wider.lower_bound < enough and wider.cost_rate < enough
