@@ -42,9 +42,9 @@ def table(
     ] = False,
 ) -> None:
     """Print a table of a stored run."""
-    from jsp.experiments.views.doubts import doubts
     from jsp.experiments.views.findings import finding
     from jsp.experiments.views.tables.catalogue import TABLES, build_table
+    from jsp.experiments.views.tables.doubts import doubts
 
     found = TABLES.find_run(name, run, options.pairs("--where", where))
     built = build_table(found, name)

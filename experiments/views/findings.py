@@ -8,7 +8,7 @@ import pandas as pd
 
 from jsp.experiments.ground.wording import amount, capitalised, count, listing, spaced
 from jsp.experiments.model import Run, Units
-from jsp.experiments.views.doubts import MOST_DOUBTS, doubts
+from jsp.experiments.views.tables.doubts import MOST_DOUBTS, doubts
 from jsp.experiments.views.tables.levels import of_instance
 
 Row = Any  # of `policies`: a pandas Series

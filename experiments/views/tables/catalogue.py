@@ -13,8 +13,8 @@ from jsp.experiments.model import Model, Outline, Run, Table, View
 from jsp.experiments.model.table import is_an_age
 from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.catalogue import Catalogue
-from jsp.experiments.views.doubts import doubts
 from jsp.experiments.views.tables import comparisons
+from jsp.experiments.views.tables.doubts import doubts
 from jsp.experiments.views.tables.effects import effects, is_factorial
 from jsp.experiments.views.tables.levels import described, describing_columns, row_keys
 
