@@ -65,7 +65,9 @@ class ExactSolver:
         thresholds, profits = self._refine(np.vstack(brackets), rows)
         found = [np.flatnonzero(np.equal(owners, index)) for index in range(len(price_lists))]
         best = [float(thresholds[own[profits[own].argmax()]]) for own in found]
-        return list(map(self._policy_at, best, price_lists))
+        quantities, idle = self._formula(np.inf).best_batch(Prices.stacked(price_lists))
+        to_failure = zip(quantities.ravel().tolist(), idle.ravel().tolist(), strict=True)
+        return list(map(self._policy_at, best, price_lists, to_failure))
 
     def _peaks(self, prices: Prices) -> Iterator[Floats]:
         """For each price list, rows of (left, peak, right) about its best thresholds."""
@@ -84,16 +86,16 @@ class ExactSolver:
             hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
             yield thresholds[neighbours[hopeful]]
 
-    def _policy_at(self, threshold: float, prices: Prices) -> Policy:
+    def _policy_at(self, threshold: float, prices: Prices, to_failure: tuple[int, float]) -> Policy:
+        """`to_failure` is the best batch, and its profit, with no preventive replacement."""
         if threshold <= self._scan.threshold[1] and self._floor > LAST_FLOOR:
             return ExactSolver(self.system, LAST_FLOOR).optimum(prices)
-        quantity, best = self._formula(threshold).best_batch(prices)
-        idle_quantity, idle = self._formula(np.inf).best_batch(prices)
-        if idle[0] >= best[0] - TIE * (prices.revenue_rate + abs(best[0])):
-            threshold, quantity = np.inf, idle_quantity
-        if quantity[0] >= MAX_ORDER_QUANTITY:
+        quantity, best = (each.item() for each in self._formula(threshold).best_batch(prices))
+        if to_failure[1] >= best - TIE * (prices.revenue_rate + abs(best)):
+            threshold, quantity = np.inf, to_failure[0]
+        if quantity >= MAX_ORDER_QUANTITY:
             raise batch_too_large()
-        return Policy(threshold, int(quantity[0]))
+        return Policy(threshold, int(quantity))
 
     def _formula(self, threshold: float) -> Formula:
         if threshold not in self._formulas:

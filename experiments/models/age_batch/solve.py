@@ -55,15 +55,15 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
         prices = price_lists[index]
         policies = {str(name): choices[index] for name, choices in chosen.items()}
         policies |= {p.name: Policy(p.threshold, p.order_quantity) for p in instance.policies}
-        highest = np.array(exact.profit_rate(optima[index], prices) if optima else np.nan)
-        for name, policy in policies.items():
-            profit = judge.expected(policy).rates().profit(prices)
-            loss = loss_pct(profit, highest, sense=-1)[0]
+        highest = judge.expected_rates(optima[index]).profit(prices) if optima else np.nan
+        profits = [judge.expected_rates(policy).profit(prices) for policy in policies.values()]
+        losses = loss_pct(np.array(profits), np.array(highest), sense=-1)
+        for (name, policy), profit, loss in zip(policies.items(), profits, losses, strict=True):
             samples, values = judge.samples(policy, prices)
             if name == "best" and shared.simulation.cycles is None and loss > 100 * PRECISION:
                 missed = f"the simulated search ended {amount(loss, 2)} % below 'exact'"
                 values["note"] = note_of([values.get("note", ""), missed])
-            values |= {"exact_profit_rate": profit[0], "exact_delta_pct": loss}
+            values |= {"exact_profit_rate": profit, "exact_delta_pct": loss}
             record.policy(number, name, policy._asdict() | values, samples)
 
 
@@ -80,7 +80,8 @@ class _Judge:
         purpose = "evaluation" if shared.search.judge_on == "fresh" else "search"
         # The first effort's lifetimes are kept, and those of the latest larger one.
         self._simulator = lru_cache(2)(partial(simulator, shared, purpose))
-        self.expected = cache(exact.cycle)
+        self._expected = cache(exact.cycle)
+        self.expected_rates = cache(self._expected_rates)
         self._simulated = cache(self._simulate)
 
     def samples(self, policy: Policy, prices: Prices) -> tuple[dict[str, Floats], dict[str, Any]]:
@@ -97,7 +98,7 @@ class _Judge:
         def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
             length = int(cycles * effort.stretch)
             rates, measures = self._simulated(policy, effort.replications, length)
-            profit = rates.profit(prices)[:, 0]
+            profit = rates.profit(prices)
             return {"profit_rate": profit, **measures}, Estimate(profit)
 
         most_stretch = math.inf if settings.cycles is None else 1
@@ -112,7 +113,7 @@ class _Judge:
 
     def _against_exact(self, estimate: Estimate, policy: Policy, prices: Prices) -> dict[str, str]:
         """Stated runs may have seen too few of the dear failures for their interval to hold."""
-        exact = self.expected(policy).rates().profit(prices)[0]
+        exact = float(self.expected_rates(policy).profit(prices))
         error = estimate.share(abs(estimate.mean - exact))
         if error <= PRECISION or error <= min(3 * estimate.noise, GROSS_ERROR):
             return {}
@@ -121,19 +122,23 @@ class _Judge:
             "exact_profit_rate; state a longer one, or leave it out"
         }
 
+    def _expected_rates(self, policy: Policy) -> Rates:
+        """As plain numbers, which are far quicker to price than arrays of one."""
+        return Rates(*(rate[0] for rate in self._expected(policy).rates()))
+
     def _simulate(
         self, policy: Policy, replications: int, cycles: int
     ) -> tuple[Rates, dict[str, Floats]]:
         threshold = np.array([policy.threshold])
         simulator = self._simulator(replications, cycles)
         cycle = simulator.run(threshold, policy.order_quantity)
-        failures = self.expected(policy).failures
+        failures = self._expected(policy).failures
         if not self._settings.is_fixed and failures[0] < RARE * policy.order_quantity:
             cycle = cycle._replace(failures=np.broadcast_to(failures, cycle.failures.shape))
         measures = {name: column[:, 0] for name, column in cycle.measures().items()}
         up, available = 100 * simulator.mean_shares(*policy)
         thesis = {"thesis_uptime_pct": up, "thesis_spare_available_pct": available}
-        return cycle.rates(), measures | thesis
+        return Rates(*(rate[:, 0] for rate in cycle.rates())), measures | thesis
 
 
 def _choose(
