@@ -100,6 +100,8 @@ def main() -> None:
             note(f"error: {error.filename or 'output'}: {error.strerror or error}")
             sys.exit(FAILED)
         raise
+    finally:
+        gc.freeze()  # collecting the libraries' objects at the exit takes a fifth of a second
 
 
 def _leave_interrupted() -> NoReturn:

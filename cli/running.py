@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,41 +60,49 @@ def run(
 
     from jsp.experiments.config.sources import read_plan
     from jsp.experiments.running.runner import execute
+    from jsp.experiments.running.workers import Workers
 
     changes = options.overrides(overrides)
     plans = [read_plan(name, seed=seed, overrides=changes) for name in names]
     _check(plans)
     failed = False
-    for plan in plans:
-        if dry_run:
-            _print_size(plan)
-            continue
-        with progress(plan.name) as update:
-            result = execute(
-                plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, progress=update
-            )
-        _conclude(result)
-        failed |= bool(result.failures)
+    with closing(Workers(jobs, kept=len(plans) > 1)) as workers:
+        for plan in plans:
+            if dry_run:
+                _print_size(plan, workers.jobs)
+                continue
+            with progress(plan.name) as update:
+                result = execute(
+                    plan, workers, out=out, fresh=fresh, scheduler=scheduler, progress=update
+                )
+            _conclude(result)
+            failed |= bool(result.failures)
     raise typer.Exit(int(failed))
 
 
 def _check(plans: list[Plan]) -> None:
-    from jsp.experiments.views.tables.catalogue import TABLES, main_table
-
     folders = [default_folder(plan.name) for plan in plans]
     for plan in plans:
         if folders.count(default_folder(plan.name)) > 1:
             raise InputError(f"two configs are called '{plan.name}'; give one another `name`")
-        wanted, known = main_table(plan.model, plan.config, plan.outline), TABLES.of(plan.model)
-        if wanted not in known:
-            remedy = suggest(wanted, known)
-            raise InputError(f"{plan.name}: main_table: there is no table '{wanted}'; {remedy}")
+        if plan.config.get("main_table"):
+            _check_main_table(plan)
 
 
-def _print_size(plan: Plan) -> None:
+def _check_main_table(plan: Plan) -> None:
+    from jsp.experiments.views.tables.catalogue import TABLES
+
+    wanted, known = str(plan.config["main_table"]), TABLES.of(plan.model)
+    if wanted not in known:
+        remedy = suggest(wanted, known)
+        raise InputError(f"{plan.name}: main_table: there is no table '{wanted}'; {remedy}")
+
+
+def _print_size(plan: Plan, jobs: int) -> None:
+    from jsp.experiments.running.outlook import Outlook
     from jsp.experiments.running.tasks import split
 
-    outline = plan.outline
+    outline, tasks = plan.outline, split(plan)
     policies = sum(len(each.approaches) + len(each.policies) for each in plan.instances.values())
     settings = ", ".join(f"{key} {value}" for key, value in plan.config["simulation"].items())
     lines = [
@@ -101,10 +110,11 @@ def _print_size(plan: Plan) -> None:
         f"  instances   {outline.instances:,}",
         f"  policies    {policies:,}: {', '.join([*outline.approaches, *outline.given_policies])}",
         f"  simulation  {settings}",
-        f"  tasks       {len(split(plan)):,}",
+        f"  tasks       {len(tasks):,}",
     ]
     emit(inert("\n".join(lines)) + "\n")
     plan.announce()
+    Outlook(plan.name, tasks, jobs).announce()
 
 
 def _conclude(result: Run) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +16,7 @@ from jsp.experiments.ground.studies import RESULTS, study_files
 from jsp.experiments.ground.wording import count
 
 if TYPE_CHECKING:
+    from jsp.experiments.running.workers import Workers
     from jsp.experiments.store.stored_run import StoredRun
 
 MOST_LISTED = 10
@@ -39,6 +41,7 @@ def verify(
 ) -> None:
     """Set our results against the published figures. Runs what is missing."""
     from jsp.experiments.evidence import published, verdicts
+    from jsp.experiments.running.workers import Workers
     from jsp.experiments.store.stored_run import StoredRun
 
     chosen = table_format or (options.format_of(output) if output else options.TableFormat.rich)
@@ -51,18 +54,17 @@ def verify(
             raise InputError(f"{name} is a stored run, which --seed and --set cannot change")
 
     judged = []
-    for name in names:
-        is_study = name in study_files()
-        run = (
-            _run(name, seed, jobs, options.overrides(overrides))
-            if is_study
-            else StoredRun.open(name)
-        )
-        if not (found := verdicts.judge(run)):
-            raise InputError(f"{name} is no run of a study with published figures")
-        for caveat in published.caveats(run):
-            note(f"warning: {caveat}")
-        judged += found
+    with closing(Workers(jobs, kept=True)) as workers:
+        for name in names:
+            if name in study_files():
+                run = _run(name, seed, workers, options.overrides(overrides))
+            else:
+                run = StoredRun.open(name)
+            if not (found := verdicts.judge(run)):
+                raise InputError(f"{name} is no run of a study with published figures")
+            for caveat in published.caveats(run):
+                note(f"warning: {caveat}")
+            judged += found
 
     if not cells:
         emit_table(verdicts.summary(judged), chosen, output)
@@ -86,7 +88,7 @@ def verify(
         note("`jsp verify --cells` gives every figure, with its tolerance and any erratum.")
 
 
-def _run(study: str, seed: int | None, jobs: int | None, overrides: dict[str, Any]) -> StoredRun:
+def _run(study: str, seed: int | None, workers: Workers, overrides: dict[str, Any]) -> StoredRun:
     from jsp.experiments.config.sources import read_plan
     from jsp.experiments.running.runner import execute
     from jsp.experiments.store.manifest import read_manifest
@@ -100,4 +102,4 @@ def _run(study: str, seed: int | None, jobs: int | None, overrides: dict[str, An
     if seed:
         note(f"{study}: seed {seed}.")
     with progress(study) as update:
-        return execute(plan, jobs=jobs, progress=update)
+        return execute(plan, workers, progress=update)

@@ -10,7 +10,9 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
+from jsp.engine import activity
 from jsp.engine.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,3 +49,16 @@ def _compile(function: Function, **options: Any) -> Function:
     with suppress(RuntimeError):  # no folder is writable, so every process compiles for itself
         compiled._cache = KernelCache(function, _RECIPE)
     return cast(Function, compiled)
+
+
+class _Compilations(event.Listener):  # type: ignore[misc]
+    """Numba raises this event only for what it does not find in its cache."""
+
+    def on_start(self, started: event.Event) -> None:
+        activity.compilations.append(started)
+
+    def on_end(self, ended: event.Event) -> None:
+        activity.compilations.pop()
+
+
+event.register("numba:compile", _Compilations())

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.factors import Factor, Response, admissible
 
@@ -57,7 +58,9 @@ class DirectSearch:
 
     def descents(self, starts: Iterable[Floats]) -> list[Found]:
         """Where the search ends from each start, best first, and each valley once."""
-        ends = [self._descend(admissible(start, self._factors)) for start in starts]
+        ends = [
+            self._descend(admissible(start, self._factors)) for start in counted(starts, "valley")
+        ]
         distinct: list[Found] = []
         for point, cost in sorted(ends, key=lambda found: found[1]):
             if not any(self._are_near(point, other, steps=0.5) for other, _ in distinct):
@@ -75,7 +78,7 @@ class DirectSearch:
         polled = (moved <= 1) | ((moved == 2) & (np.count_nonzero(directions * whole, axis=1) == 2))
         steps, halvings = self._first_steps(point), 0
         heading, straight = 0, 0
-        for _ in range(MOST_POLLS):
+        for _ in counted(range(MOST_POLLS), "search step"):
             is_last = halvings == self._halvings
             stride = np.where(whole, np.maximum(np.round(steps), 1), steps)
             moves = directions[polled if is_last else moved <= 1] * stride

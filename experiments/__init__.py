@@ -60,9 +60,10 @@ def run(
     from jsp.experiments.config.sources import read_plan
     from jsp.experiments.results import Run
     from jsp.experiments.running.runner import execute
+    from jsp.experiments.running.workers import Workers
 
     plan = read_plan(config, seed=seed, overrides=overrides)
-    stored = execute(plan, out=out, jobs=jobs, fresh=fresh, scheduler=scheduler)
+    stored = execute(plan, Workers(jobs), out=out, fresh=fresh, scheduler=scheduler)
     return Run(stored.folder, stored.manifest)
 
 

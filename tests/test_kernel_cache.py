@@ -84,10 +84,11 @@ def test_a_kernel_compiles_with_nowhere_to_cache_it():
     assert compiled.kernel(namespace["twice"])(21) == 42
 
 
-def test_a_run_that_compiles_its_kernels_gives_the_same_files_as_the_next():
+def test_a_run_that_compiles_its_kernels_says_so_and_gives_the_same_files_as_the_next():
     Path("pump.yaml").write_text(json.dumps(pump(approaches=["best"])))
     environment = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}
-    for name in "first", "next":
+    for name, notices in ("first", 1), ("next", 0):
         command = [sys.executable, "-m", "jsp.cli", "run", "pump.yaml", "--out", name]
-        subprocess.run(command, env=environment, check=True, capture_output=True)
+        ended = subprocess.run(command, env=environment, check=True, capture_output=True)
+        assert ended.stderr.count(b"Compiling the model's kernels") == notices
     assert load("first").manifest["files"] == load("next").manifest["files"]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jsp.engine import UnsolvableError
+from jsp.engine.activity import counted
 from jsp.engine.age_batch.cycle import MAX_ORDER_QUANTITY, ROUNDING, Policy, Prices, Rates, System
 from jsp.engine.age_batch.renewal import Formula, Thresholds, first_approximation
 from jsp.engine.arrays import Floats, Ints
@@ -67,7 +68,7 @@ def joint_search(
         least = np.minimum(covers, MAX_ORDER_QUANTITY // 2).tolist()
     leaders: dict[int, tuple[float, Policy]] = {}
     rising = set(range(len(price_lists)))
-    for order_quantity in grid.batches():
+    for order_quantity in counted(grid.batches(), "batch size"):
         thresholds = grid.starting_at(system.lead_time / order_quantity)
         if not len(thresholds):
             continue

@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.block_spares.days import NEVER, TRACED, run_days
 from jsp.engine.block_spares.fleet import Fleet, Ordering, Policy, Totals
@@ -43,7 +44,7 @@ class Simulator:
     ) -> Totals:
         """Totals over each policy's own window, with early failures as they fall or as expected."""
         totals = np.empty((len(policies), replications, len(Totals._fields)))
-        for replication in range(replications):
+        for replication in counted(range(replications), "run", replications):
             firsts = [int(window.start(self.streams, replication)) for window in windows]
             lasts = [first + int(w.length) - 1 for first, w in zip(firsts, windows, strict=True)]
             self.lives(replication, max(map(self._supply, policies, lasts)))

@@ -4,6 +4,7 @@ With m and M the least and largest change of a value, m ≤ optimal cost ≤ the
 holds for any values, so the iteration may be damped, or jump to the values of a policy.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.condition_based import sweeps
 from jsp.engine.condition_based.policy import MOST_CONDITIONS, Policy
@@ -86,8 +88,7 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     is_wide = process.ordering.max_position > SMALL_POSITION  # and so slow to mix
     next_proof, noise = EARLY_JUMP if is_wide else PLAIN_STEPS, 0.0
     least_cost = process.conditions.system.least_cost
-    while True:
-        step = len(bounds)
+    for step in counted(itertools.count(), f"position {process.ordering.max_position}, iteration"):
         if step == next_proof and len(process.conditions) <= MOST_CONDITIONS:
             values = _improved(process, values, stopping.tolerance)
         best = process.best(values)
@@ -109,10 +110,11 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
         is_narrow = upper - lower <= stopping.tolerance * lower or is_free
         is_stuck = upper - lower <= noise
         if is_narrow or is_stuck or lower > ceiling or len(bounds) == stopping.max_iterations:
-            # Bounds that meet by chance within the rounding prove nothing.
-            is_resolved = is_free or _rounding(values) <= max(stopping.tolerance, 1e-6) * upper
-            return Solution(process, values, np.array(bounds), is_narrow and is_resolved, stopping)
+            break
         sweeps.advance(values, best, process.operating, DAMPING if step >= PLAIN_STEPS else 1.0)
+    # Bounds that meet by chance within the rounding prove nothing.
+    is_resolved = is_free or _rounding(values) <= max(stopping.tolerance, 1e-6) * upper
+    return Solution(process, values, np.array(bounds), is_narrow and is_resolved, stopping)
 
 
 def _improved(process: Process, values: Floats, tolerance: float) -> Floats:

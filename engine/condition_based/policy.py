@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.condition_based.process import Process
 
@@ -51,7 +52,7 @@ class Policy:
         targets = (self.renewed * shape[1] + self.following).ravel()
         shares = np.zeros(shape)
         shares[0, 0] = 1
-        for step in range(self.patience):
+        for step in counted(range(self.patience), "long-run shares, step"):
             decided = np.bincount(targets, shares.ravel(), shares.size)
             change = decided.astype(float, copy=False).reshape(shape)
             self.process.conditions.wear(change)

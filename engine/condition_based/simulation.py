@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.compiled import kernel
 from jsp.engine.condition_based.policy import Policy
@@ -40,7 +41,7 @@ def simulate(
     level_costs = np.array([system.operating_cost, system.replacement_cost], dtype=float)
     stock_costs = float(system.order_cost), float(system.holding_cost), float(system.setup_cost)
     rates = np.empty(replications)
-    for replication in range(replications):
+    for replication in counted(range(replications), "run", replications):
         gains = np.column_stack(
             [
                 streams.generator(replication, component).poisson(rate, warm_up + horizon)

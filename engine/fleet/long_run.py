@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import UNSEEN_EVENTS, Estimate, Protocol, Window
 from jsp.engine.fleet.draws import KEPT, Draws
@@ -107,8 +108,8 @@ class Paths:
             idle = Rates(*np.zeros((len(Rates._fields), len(runs))))
             return np.array(idle._replace(down=idle.down + fleet.machines))
         pace = float(cycle.length)
-        counted = np.array([self._count(policy, run, pace, window) for run in runs])
-        each = Totals(*counted.T / window.length)
+        counts = np.array([self._count(policy, run, pace, window) for run in counted(runs, "run")])
+        each = Totals(*counts.T / window.length)
         late = each.expected_late_failures
         longer = late * (fleet.corrective_time.mean - fleet.preventive_time.mean)
         replacements = (fleet.machines - each.waiting_time - each.due_time - longer) / pace

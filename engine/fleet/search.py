@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.direct_search import search_doubts
 from jsp.engine.fleet import classical
 from jsp.engine.fleet.insurance import insured
@@ -155,11 +156,11 @@ class Search:
     ) -> Policy:
         """Take the first move that wins, and double it for as long as it does."""
         held = {policy}  # races are decided on different runs, so they could go in a circle
-        for size in sizes:
+        for size in counted(sizes, "search stage", len(sizes)):
             start = None
             while policy != start:
                 start = policy
-                for move in self._near.moves(policy, family, size):
+                for move in counted(self._near.moves(policy, family, size), "move"):
                     if holds_batch and move.order_quantity:
                         continue
                     for doubling in itertools.count():

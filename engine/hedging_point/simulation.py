@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.compiled import kernel
 from jsp.engine.effort import Window
@@ -185,7 +186,7 @@ def simulate_windows(
     hazards = [_early_hazard(cell, p) if expects_failures(p) else _AS_THEY_FALL for p in policies]
     states = np.empty((len(policies), 8, replications))
     backlog = np.empty((len(policies), replications, BINS))
-    for replication in range(replications):
+    for replication in counted(range(replications), "run", replications):
         # A window is a whole path less its warm-up.
         pairs = []
         for policy, window, hazard in zip(policies, windows, hazards, strict=True):

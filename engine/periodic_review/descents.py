@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.direct_search import DirectSearch
 from jsp.engine.factors import Factor
 from jsp.engine.periodic_review.exact import Solution
@@ -18,7 +19,7 @@ _LEVELS = [Factor("reorder_point", integer=True), Factor("order_up_to", integer=
 def best_with(scenarios: Scenarios, best: Solution, further: Iterable[Schedule]) -> Solution:
     """Descend in each further schedule, from the policy of the nearest that was visited."""
     visited = [best]
-    for schedule in sorted(further):
+    for schedule in counted(sorted(further), "further schedule"):
         nearest = min(visited, key=lambda each: _distance(schedule, each.policy.schedule))
         visited.append(_descend(scenarios, schedule, nearest.policy))
     return _cheapest(visited)

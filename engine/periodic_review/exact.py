@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.periodic_review.item_search import TIE, best_items, lanes_for, least_bounds
 from jsp.engine.periodic_review.plant import Policy, Sample, Schedule
 
@@ -39,7 +40,7 @@ def attempt_proof(
     best, best_index, best_levels = math.inf, len(allowed), np.empty((2, 0), dtype=np.int64)
     lanes = lanes_for(sample.failures, sample.defectives)
     paths, left_open = 0, []
-    for index in np.argsort(bounds, kind="stable"):
+    for index in counted(np.argsort(bounds, kind="stable"), "schedule"):
         ceiling = best * (1 + 100 * TIE)
         if bounds[index] > ceiling:
             break

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Flags, Floats, Ints
 from jsp.engine.compiled import kernel, tight_kernel, vector_kernel
 from jsp.engine.periodic_review.exact import Solution
@@ -50,7 +51,7 @@ def evolve(
     failures, defectives = sample.failures[:, 0].copy(), sample.defectives[:, 0].T.copy()
     progress: list[float] = []
     improved = 0
-    for generation in range(settings.generations):
+    for generation in counted(range(settings.generations), "generation"):
         costs = _total_costs(population, sample.costs, failures, defectives, maintenance)
         best = population[costs.argmin()]
         progress.append(costs.min())

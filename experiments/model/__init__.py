@@ -59,6 +59,7 @@ It can be tried without a run:
 """
 
 from jsp.engine import UnsolvableError
+from jsp.engine.activity import counted
 from jsp.engine.effort import Effort, Estimate, until_precise
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
@@ -95,6 +96,7 @@ from jsp.experiments.model.instance import (
     Problem,
     Sampling,
     Simulation,
+    Workload,
 )
 from jsp.experiments.model.outline import Outline
 from jsp.experiments.model.recorder import BENCHMARK, Recorder, note_of
@@ -148,6 +150,8 @@ __all__ = [
     "Units",
     "UnsolvableError",
     "View",
+    "Workload",
+    "counted",
     "law",
     "note_of",
     "plausible_laws",

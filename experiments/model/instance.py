@@ -68,6 +68,13 @@ class Sampling(Simulation):
         return Budget(first, draws, most_draws, may_repeat, most_stretch, self.precision)
 
 
+class Workload(NamedTuple):
+    """A part of the work of solving an instance."""
+
+    seconds: float  # on one core, roughly
+    remedy: str  # follows "To shorten it,"
+
+
 class Instance(Section):
     """One point of a design, with all that is needed to solve it. A model narrows the types."""
 
@@ -95,4 +102,8 @@ class Instance(Section):
 
     def warnings(self) -> Iterator[str]:
         """Reasons to doubt the instance that do not stop it. They go into its rows' `note`."""
+        yield from ()
+
+    def workloads(self) -> Iterator[Workload]:
+        """What takes time. A run that will be long says so, with the remedy for the most of it."""
         yield from ()

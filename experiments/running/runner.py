@@ -1,4 +1,9 @@
-"""Carrying out a plan: reuse, resume or start, and store."""
+"""Carrying out a plan: reuse, resume or start, and store.
+
+What needs pandas is imported only once the workers are busy.
+"""
+
+from __future__ import annotations
 
 import logging
 import time
@@ -8,16 +13,17 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jsp.experiments.config.plan import Plan
-from jsp.experiments.ground.errors import InputError, JspError
+from jsp.experiments.ground.errors import JspError
 from jsp.experiments.ground.files import explained
 from jsp.experiments.ground.studies import default_folder
 from jsp.experiments.ground.wording import count
-from jsp.experiments.running.assembly import assemble
 from jsp.experiments.running.cluster import perform_on_cluster
+from jsp.experiments.running.outlook import Outlook
 from jsp.experiments.running.tasks import Failure, split
-from jsp.experiments.running.workers import perform_locally, usable_cores
+from jsp.experiments.running.workers import Workers
 from jsp.experiments.store.folder import RunFolder
 from jsp.experiments.store.manifest import (
     FORMAT_VERSION,
@@ -27,7 +33,9 @@ from jsp.experiments.store.manifest import (
     read_manifest,
     versions,
 )
-from jsp.experiments.store.stored_run import StoredRun
+
+if TYPE_CHECKING:
+    from jsp.experiments.store.stored_run import StoredRun
 
 log = logging.getLogger(__name__)
 
@@ -36,15 +44,13 @@ Progress = Callable[[int, int, str], None]  # tasks done, tasks in all, and what
 
 def execute(
     plan: Plan,
+    workers: Workers,
     *,
     out: str | PathLike[str] | None = None,
-    jobs: int | None = None,
     fresh: bool = False,
     scheduler: str | None = None,
     progress: Progress = lambda done, total, activity: None,
 ) -> StoredRun:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be at least 1, not {jobs}")
     plan.announce()
     folder = RunFolder(default_folder(plan.name) if out is None else Path(out))
     try:
@@ -55,13 +61,19 @@ def execute(
                 (folder.path / MANIFEST).touch()  # it is the latest run again
                 folder.clear_work()
             else:
-                _compute(plan, folder, jobs or usable_cores(), scheduler, progress)
-            return StoredRun.open(folder.path)
+                _compute(plan, folder, workers, scheduler, progress)
+            return _opened(folder)
     except OSError as error:
         raise JspError(
             f"cannot write to {folder.path}: {explained(error)}. Finished work is kept; "
             "once that is mended, the same command resumes"
         ) from None
+
+
+def _opened(folder: RunFolder) -> StoredRun:
+    from jsp.experiments.store.stored_run import StoredRun
+
+    return StoredRun.open(folder.path)
 
 
 def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
@@ -78,7 +90,7 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
             reason = "another version" if is_same else "another config or other data"
         else:
             if manifest["status"] == "complete":
-                StoredRun.open(folder.path)
+                _opened(folder)
             return manifest
     except JspError:
         reason = "damaged, or of a newer format"
@@ -87,7 +99,7 @@ def _same_run(plan: Plan, folder: RunFolder, fresh: bool) -> Manifest | None:
 
 
 def _compute(
-    plan: Plan, folder: RunFolder, jobs: int, scheduler: str | None, progress: Progress
+    plan: Plan, folder: RunFolder, workers: Workers, scheduler: str | None, progress: Progress
 ) -> None:
     clock = time.perf_counter()
     manifest = _new_manifest(plan)
@@ -100,16 +112,19 @@ def _compute(
 
     failures = [Failure(number, reason) for number, reason in plan.unsolvable.items()]
     done, activity = kept, ""
+    outlook = Outlook(plan.name, pending, None if scheduler else workers.jobs)
+    outlook.announce()
 
     def report(current: str) -> None:
         nonlocal activity
         activity = current
+        outlook.follow(activity)
         progress(done, len(tasks), activity)
 
     if scheduler:
         results = perform_on_cluster(pending, plan.model.package, scheduler, report)
     else:
-        results = perform_locally(pending, jobs)
+        results = workers.perform(pending, report)
     report("")
     with closing(results):
         for result in results:
@@ -117,6 +132,8 @@ def _compute(
             failures += result.failures
             done += 1
             report(activity)
+
+    from jsp.experiments.running.assembly import assemble
 
     report("writing the results")
     manifest["files"] = assemble(plan, folder, len(tasks))

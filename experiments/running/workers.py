@@ -6,18 +6,24 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker as standard_tracker
 from queue import SimpleQueue
+from typing import Any
 
 import loky
 import psutil
+from loky.backend import get_context
 from loky.backend import resource_tracker as loky_tracker
 
+from jsp.engine import activity
+from jsp.experiments.ground.errors import InputError
 from jsp.experiments.running.background import in_background, next_from
 from jsp.experiments.running.tasks import Task, TaskResult, perform
+
+Report = Callable[[str], None]
 
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
@@ -31,43 +37,87 @@ def usable_cores() -> int:
     return int(loky.cpu_count())
 
 
-def perform_locally(tasks: Sequence[Task], jobs: int) -> Generator[TaskResult]:
-    """Yield each task's result as soon as it is ready."""
-    if min(jobs, len(tasks)) <= 1:
-        for task in tasks:
-            yield in_background(perform, task)
-        return
-    waiting = deque(tasks)
-    while waiting:
-        # A dead worker takes the pool with it. Its tasks are tried alone to find the one at fault.
-        for suspect in (yield from _in_pool(waiting, min(jobs, len(waiting)))):
-            if (yield from _in_pool(deque([suspect]), 1)):
-                yield suspect.failed("its worker died twice, perhaps for lack of memory")
+class Workers:
+    """A process for each job. They start when a run needs them, and end with it unless `kept`.
+
+    Runs that follow each other save their start-up that way.
+    """
+
+    def __init__(self, jobs: int | None = None, kept: bool = False) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs must be at least 1, not {jobs}")
+        self.jobs, self._is_kept = jobs or usable_cores(), kept
+        self._pool: _Pool | None = None
+
+    def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
+        """Yield each task's result as soon as it is ready, and report what they are doing."""
+        if min(self.jobs, len(tasks)) <= 1:
+            for task in tasks:
+                yield in_background(perform, task, meanwhile=lambda: report(activity.current()))
+            return
+        waiting = deque(tasks)
+        while waiting:
+            # A dead worker takes the pool with it. Its tasks are tried alone to find the culprit.
+            for suspect in (yield from self._work_off(waiting, report)):
+                if (yield from self._work_off(deque([suspect]), report)):
+                    yield suspect.failed("its worker died twice, perhaps for lack of memory")
+        if not self._is_kept:
+            self.close()
+
+    def close(self) -> None:
+        if self._pool:
+            pool, self._pool = self._pool, None
+            pool.executor.shutdown(kill_workers=True)
+
+    def _work_off(
+        self, waiting: deque[Task], report: Report
+    ) -> Generator[TaskResult, None, list[Task]]:
+        """If a worker dies, stop and return the tasks that were under way."""
+        jobs = min(self.jobs, len(waiting))
+        if self._pool and self._pool.size < jobs:
+            self.close()
+        pool = self._pool = self._pool or _Pool(jobs)
+        under_way: dict[Future[TaskResult], Task] = {}
+        finished: SimpleQueue[Future[TaskResult]] = SimpleQueue()
+        try:
+            while waiting or under_way:
+                while waiting and len(under_way) < 2 * jobs:
+                    with _interrupts_held():
+                        future = pool.executor.submit(perform, waiting[0])
+                        future.add_done_callback(finished.put)
+                    under_way[future] = waiting.popleft()
+                future = next_from(finished, lambda: report(pool.activity()))
+                report(pool.activity())
+                yield future.result()
+                del under_way[future]
+        except BrokenExecutor:
+            self.close()
+            return list(under_way.values())
+        except BaseException:
+            self.close()
+            raise
+        return []
 
 
-def _in_pool(waiting: deque[Task], jobs: int) -> Generator[TaskResult, None, list[Task]]:
-    """Work off the queue. If a worker dies, stop and return the tasks that were under way."""
-    _start_trackers()
-    pool = loky.ProcessPoolExecutor(
-        jobs, initializer=_follow_parent, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
-    )
-    under_way: dict[Future[TaskResult], Task] = {}
-    finished: SimpleQueue[Future[TaskResult]] = SimpleQueue()
-    try:
-        while waiting or under_way:
-            while waiting and len(under_way) < 2 * jobs:
-                with _interrupts_held():
-                    future = pool.submit(perform, waiting[0])
-                    future.add_done_callback(finished.put)
-                under_way[future] = waiting.popleft()
-            future = next_from(finished)
-            yield future.result()
-            del under_way[future]
-    except BrokenExecutor:
-        return list(under_way.values())
-    finally:
-        pool.shutdown(kill_workers=True)
-    return []
+class _Pool:
+    def __init__(self, size: int) -> None:
+        _start_trackers()
+        self.size, self._news = size, get_context().SimpleQueue()
+        self._activities: dict[int, str] = {}
+        self.executor = loky.ProcessPoolExecutor(
+            size,
+            initializer=_follow_parent,
+            initargs=(os.getpid(), self._news),
+            env=_WORKER_ENVIRONMENT,
+        )
+
+    def activity(self) -> str:
+        """That of one busy worker, which is enough to show that the run moves."""
+        while not self._news.empty():
+            worker, doing = self._news.get()
+            self._activities[worker] = doing
+        busy = [doing for doing in self._activities.values() if doing]
+        return activity.COMPILING if activity.COMPILING in busy else next(iter(busy), "")
 
 
 def _start_trackers() -> None:
@@ -112,8 +162,8 @@ def _interrupts_held() -> Iterator[None]:
             signal.raise_signal(received[0])
 
 
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and exit when it is gone, even if it was killed."""
+def _follow_parent(parent: int, news: Any) -> None:
+    """Leave Ctrl-C to the parent, tell it of our work, and exit when it is gone, even killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
 
@@ -121,7 +171,17 @@ def _follow_parent(parent: int) -> None:
         wait_for_exit(parent)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    def tell() -> None:
+        told = ""
+        with suppress(OSError):  # the parent is gone
+            while True:
+                time.sleep(0.25)
+                if (doing := activity.current()) != told:
+                    news.put((os.getpid(), doing))
+                    told = doing
+
+    for duty in watch, tell:
+        threading.Thread(target=duty, daemon=True).start()
 
 
 def wait_for_exit(pid: int) -> None:

@@ -1,5 +1,7 @@
 """A run's folder while it is being written: its lock, its manifest and its finished tasks."""
 
+from __future__ import annotations
+
 import itertools
 import json
 import logging
@@ -8,14 +10,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pyarrow as pa
 from filelock import FileLock, Timeout
 
 from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.files import atomic
 from jsp.experiments.model.recorder import Block
 from jsp.experiments.store.manifest import MANIFEST, Manifest
+
+if TYPE_CHECKING:  # a run starts its workers first
+    import pyarrow as pa
 
 log = logging.getLogger(__name__)
 
@@ -77,6 +82,8 @@ class RunFolder:
 
     def keep(self, task: int, frames: Mapping[str, list[Block]], has_failed: bool) -> None:
         """Store a task's rows: an archive with one Arrow stream per frame, and checksums."""
+        import pyarrow as pa
+
         with atomic(self._checkpoint(task)) as draft, zipfile.ZipFile(draft, "w") as zip_:
             if has_failed:
                 zip_.comment = b"failed"
@@ -96,6 +103,8 @@ class RunFolder:
             return False
 
     def kept_frames(self, task: int) -> dict[str, pa.Table]:
+        import pyarrow as pa
+
         with zipfile.ZipFile(self._checkpoint(task)) as archive:
             streams = {name: archive.read(name) for name in archive.namelist()}
         return {name: pa.ipc.open_stream(stream).read_all() for name, stream in streams.items()}
@@ -112,4 +121,6 @@ class RunFolder:
 
 
 def _to_arrow(block: Block) -> pa.Table:
+    import pyarrow as pa
+
     return pa.table({name: pa.array(column, from_pandas=True) for name, column in block.items()})

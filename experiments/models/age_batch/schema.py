@@ -117,18 +117,29 @@ class AgeBatch(model.Instance):
         else:
             yield from self._size_problems()
 
-    def _size_problems(self) -> Iterator[Problem]:
+    def workloads(self) -> Iterator[model.Workload]:
+        settings, policies = self.simulation, len(self.approaches) + len(self.policies)
+        thresholds, batch = self._size()
+        lives = math.prod(settings.first_effort) * (batch if settings.cycles else 5)
+        yield model.Workload(0.03 + 1e-8 * policies * lives, "use fewer cycles or replications")
+        if "best" in self.approaches:
+            yield model.Workload(1e-9 * thresholds * lives, "leave out the approach 'best'")
+
+    def _size(self) -> tuple[float, int]:
+        """The thresholds of a search, and about the batch that it will reach."""
         from jsp.engine.age_batch.grid_search import Grid, economic_batch  # SciPy
 
         system = self.parameters.system()
-        grid = Grid.of(system, self.search.step)
-        thresholds = grid.top / grid.step
-        batch = max((policy.order_quantity for policy in self.policies), default=1)
-        likely = 1
+        grid, likely = Grid.of(system, self.search.step), 1
         if self.approaches:
             mean = system.lifetime.mean
             likely = economic_batch(self.parameters.prices(), mean)
             likely = max(likely, math.ceil(system.lead_time / mean))
+        return grid.top / grid.step, likely
+
+    def _size_problems(self) -> Iterator[Problem]:
+        thresholds, likely = self._size()
+        batch = max((policy.order_quantity for policy in self.policies), default=1)
         cycles = math.prod(self.simulation.first_effort)
         searched = thresholds * cycles * likely**2 / 2 if self.simulation.cycles else 0
 

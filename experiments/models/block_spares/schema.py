@@ -183,18 +183,27 @@ class BlockSpares(model.Instance):
                 "them; rounding matters unless you use a finer unit of time."
             )
 
+    def workloads(self) -> Iterator[model.Workload]:
+        remedy = "shorten simulation.horizon, or use fewer replications or approaches"
+        runs, periods = self._size()
+        units = runs * periods * self.parameters.machines / max(self.mean_life, 1)
+        yield model.Workload(3e-8 * units, remedy)
+
+    def _size(self) -> tuple[int, int]:
+        """About the runs of the searches and the judging, and the periods of the longest."""
+        replications = self.simulation.replications or STEADY_REPLICATIONS
+        runs = replications * (len(self.approaches) + len(self.policies))
+        runs += 100 * self.search.replications * self.search.runs * len(self.approaches)
+        return runs, max(self.horizon, self.search.horizon or 0) + (self.simulation.warm_up or 0)
+
     def _size_problems(self) -> Iterator[Problem]:
         intervals = [policy.interval for policy in self.policies]
         intervals += self.simulation.intervals or []
         for region in self.search.regions.values():
             intervals += region.get("interval", [])
         shortest = max(min([self.mean_life / 10, *intervals]), 1)
-        horizon, machines = max(self.horizon, self.search.horizon or 0), self.parameters.machines
-        horizon += self.simulation.warm_up or 0
+        (runs, horizon), machines = self._size(), self.parameters.machines
         lives = machines * horizon / shortest
-        replications = self.simulation.replications or STEADY_REPLICATIONS
-        runs = replications * (len(self.approaches) + len(self.policies))
-        runs += 100 * self.search.replications * self.search.runs * len(self.approaches)
         steps = runs * machines * min(horizon, machines * horizon / self.mean_life)
         if lives > MOST_LIVES or steps > MOST_STEPS or horizon > 1e12:
             yield Problem(

@@ -127,6 +127,21 @@ class ConditionBased(model.Instance):
         if not wrong:
             yield from self._size_problems()
 
+    def workloads(self) -> Iterator[model.Workload]:
+        given, system = self.parameters, self.parameters.system()
+        # With no max position, a search goes somewhat beyond the demand in a lead time.
+        demand = sum(min(rate / given.failure_level, 1) for rate in system.rates)
+        position = given.max_position or math.ceil(demand * (given.lead_time + 1)) + 4
+        pooled = [name for name in self.approaches if name != "single-component"]
+        seconds = 1e-6 * len(pooled) * min(system.options(position), 10**15)
+        if given.max_position:
+            yield model.Workload(seconds, "lower max_position, or raise search.tolerance")
+        else:
+            yield model.Workload(min(seconds, 30 * len(pooled)), "state a max_position")
+        runs = (self.simulation.replications or 10) * (len(self.approaches) + len(self.policies))
+        seconds = 4e-8 * runs * self.horizon * given.components
+        yield model.Workload(seconds, "shorten simulation.horizon, or use fewer replications")
+
     def _size_problems(self) -> Iterator[Problem]:
         given, system = self.parameters, self.parameters.system()
         positions = [policy.order_up_to for policy in self.policies]

@@ -192,6 +192,19 @@ class SharedSpares(model.Instance):
             if 0 < (value := getattr(self.parameters, key) or 0) <= 1:
                 yield f"{key} is {value:g} %; if you mean {100 * value:g} %, write that."
 
+    def workloads(self) -> Iterator[model.Workload]:
+        remedy = "use `approaches: [min-max]`, and `search: {frontier: false}` if you set no budget"
+        yield model.Workload(0.2 * len(self.approaches), remedy)
+        judged = len(self.approaches) + len(self.policies)
+        seconds = 5e-8 * judged * self._stated_replacements(self.parameters.fleet())
+        yield model.Workload(seconds, "shorten simulation.horizon, or use fewer replications")
+
+    def _stated_replacements(self, fleet: Fleet) -> float:
+        settings = self.simulation
+        time = (settings.horizon or 0) + (settings.warm_up or 0)
+        pace = min([fleet.lifetime.mean, *(policy.threshold for policy in self.policies)])
+        return (settings.replications or STEADY_REPLICATIONS) * fleet.machines * time / pace
+
     def _size_problems(self, fleet: Fleet) -> Iterator[Problem]:
         life, crowd = fleet.lifetime.mean, fleet.machines * fleet.lead_time.mean
         if crowd / life > MOST_IN_TRANSIT / 2:
@@ -204,13 +217,9 @@ class SharedSpares(model.Instance):
             if policy.threshold < min(fleet.shortest_threshold, life):
                 message = f"must be at least {fleet.shortest_threshold:.3g} for this fleet"
                 yield Problem(("policies", index, "threshold"), message)
-        settings = self.simulation
-        time = (settings.horizon or 0) + (settings.warm_up or 0)
-        pace = min([life, *(policy.threshold for policy in self.policies)])
-        runs = settings.replications or STEADY_REPLICATIONS
-        if (replacements := runs * fleet.machines * time / pace) > MOST_REPLACEMENTS:
+        if (replacements := self._stated_replacements(fleet)) > MOST_REPLACEMENTS:
             yield Problem(
-                ("simulation", "horizon" if settings.horizon else "warm_up"),
+                ("simulation", "horizon" if self.simulation.horizon else "warm_up"),
                 f"the runs would hold {replacements:.0e} replacements, above the limit of "
                 f"{MOST_REPLACEMENTS:.0e}; shorten them",
             )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import cast
 
+from jsp.engine.activity import counted
 from jsp.engine.effort import Protocol
 from jsp.engine.fleet import classical
 from jsp.engine.fleet.long_run import Paths
@@ -33,7 +34,7 @@ def solve(instances: Mapping[int, SharedSpares], record: Recorder) -> None:
 
         thesis = Thesis(fleet)
 
-    for number, instance in instances.items():
+    for number, instance in counted(instances.items(), "instance", len(instances)):
         prices, judge = instance.parameters.prices(), Judge(judging, instance)
         given = {own.name: own.numbers() for own in instance.policies}
         if thesis:

@@ -129,6 +129,10 @@ class HedgingPoint(model.Instance):
         if self.horizon < 100 * law(self.parameters.lifetime).mean:
             yield "simulation.horizon is under 100 mean lives, too short for long-run costs."
 
+    def workloads(self) -> Iterator[model.Workload]:
+        remedy = "shorten simulation.horizon, or use fewer replications or approaches"
+        yield model.Workload(1.5e-8 * self._cycles(self.parameters.cell()), remedy)
+
     def _cycles(self, cell: Cell) -> float:
         life = cell.lifetime.mean
         given = len(self.policies) / life  # an open horizon shrinks with the interval

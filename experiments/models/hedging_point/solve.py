@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import STEADY_REPLICATIONS, Effort, Estimate, until_precise
 from jsp.engine.hedging_point.cell import Policy, Rule
@@ -33,7 +34,8 @@ def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
     rows = sum(len(each.approaches) + len(each.policies) for each in instances.values())
     searching = _pricer(first, "search", KEPT_BY_A_SEARCH)
     judging = _pricer(first, "evaluation", KEPT_FOR_MANY_ROWS if rows > 1 else 0)
-    for number, instance in instances.items():  # paths do not depend on prices, so they are shared
+    # Paths do not depend on prices, so they are shared.
+    for number, instance in counted(instances.items(), "instance", len(instances)):
         prices = instance.parameters.prices()
         search, judge = replace(searching, prices=prices), replace(judging, prices=prices)
         runs = instance.search.replications * instance.search.runs

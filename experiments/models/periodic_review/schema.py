@@ -197,6 +197,26 @@ class PeriodicReview(model.Instance):
                 f"{listing(changed[:3])}{more}; use `demand: poisson`."
             )
 
+    def workloads(self) -> Iterator[model.Workload]:
+        given, genetic = self.parameters, self.search.genetic
+        cells = self._scenarios() * given.periods * len(given.items)
+        remedy = "hold search.review_interval, or use fewer search.scenarios"
+        for approach in self.approaches:
+            own = cells / self._scenarios() if approach == "mean-demand" else cells
+            yield model.Workload(5e-7 * own * len(self.allowed(approach)), remedy)
+        if "genetic" in self.approaches:
+            generations = genetic.budget * (genetic.generations + genetic.second_generations)
+            seconds = generations * genetic.population * (1e-9 * cells + 2e-8 * self._scenarios())
+            yield model.Workload(seconds, "lower search.genetic.budget or search.scenarios")
+        judged = len(self.approaches) + len(self.policies)
+        draws = (self.simulation.replications or 1000) * given.periods * len(given.items)
+        yield model.Workload(6e-8 * judged * draws, "use fewer simulation.replications")
+
+    def _scenarios(self) -> int:
+        """Those on which a policy is first chosen."""
+        is_random = self.parameters.variation or self.parameters.demand == "poisson"
+        return (self.search.scenarios or FIRST_SCENARIOS) if is_random else 1
+
     def _demand_problems(self) -> Iterator[Problem]:
         given = self.parameters
         if given.demand == "normal" and given.variation is None:
@@ -253,7 +273,7 @@ class PeriodicReview(model.Instance):
         # The most defectives come with one of the intervals, over the whole horizon.
         found = max(given.defectives[m] * periods / m for m in range(1, periods))
         units = max(map(sum, given.demands)) + given.defectives[0] + found
-        scenarios = (self.search.scenarios or FIRST_SCENARIOS) if is_random else 1
+        scenarios = self._scenarios()
         cells = scenarios * periods * items
         if units > MOST_UNITS:
             yield Problem(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import PRECISION, Effort, Estimate, until_precise
 from jsp.engine.periodic_review import recursion, sample_average
@@ -105,7 +106,7 @@ def _choose(
     values: dict[str, Any] = {"basis": WAIT_AND_SEE if is_random else "mean demand"}
     singles = sample.singles()
     solver = partial(optimum, highest_point=0.0 if approach == "reorder-at-zero" else math.inf)
-    first = [solver(single, allowed) for single in singles]
+    first = [solver(single, allowed) for single in counted(singles, "scenario", len(singles))]
     if approach == "genetic":
         stages, values["evaluations"] = _evolved(number, instance, singles, record)
         least = np.mean([solution.cost for solution in first])
@@ -137,7 +138,7 @@ def _evolved(
         shares = float(settings.mutation), float(settings.crossover)
         evolution = Evolution(settings.population, *shares, generations, patience)
         allowed = [commonest_schedule(stages.first)] if stage else instance.allowed("genetic")
-        for scenario, single in enumerate(singles):
+        for scenario, single in enumerate(counted(singles, "scenario", len(singles))):
             ancestor = stages.first[scenario].policy if stage else None
             generator = streams.generator(scenario, stage)
             solution, progress = evolve(single, allowed, evolution, generator, ancestor)

@@ -1,0 +1,44 @@
+"""What this process is computing, for a line of progress. Nothing here changes a result."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+COMPILING = "compiling kernels"
+
+
+@dataclass(eq=False)
+class _Loop:
+    what: str
+    total: int | None
+    number: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.what} {self.number:,}" + (f" of {self.total:,}" if self.total else "")
+
+
+_loops: list[_Loop] = []
+compilations: list[object] = []  # those under way
+
+
+def counted(items: Iterable[Item], what: str, total: int | None = None) -> Iterator[Item]:
+    """The items of a loop that may take long. Progress shows how far it has got.
+
+    >>> [current() for _ in counted("ab", "scenario", total=2)]
+    ['scenario 1 of 2', 'scenario 2 of 2']
+    """
+    loop = _Loop(what, total)
+    _loops.append(loop)
+    try:
+        for item in items:
+            loop.number += 1
+            yield item
+    finally:
+        _loops.remove(loop)
+
+
+def current() -> str:
+    """Another thread may call this at any time."""
+    return COMPILING if compilations else ", ".join(map(str, _loops.copy()))

@@ -1,0 +1,65 @@
+"""Telling the user that a run will be long, why, and what would shorten it."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from jsp.engine.activity import COMPILING
+from jsp.experiments.ground.wording import count
+from jsp.experiments.running.tasks import Task
+
+log = logging.getLogger(__name__)
+
+LONG = 60  # seconds
+MANY_TASKS = 20  # for each job
+
+
+class Outlook:
+    """For the tasks that a run has left. On a cluster the number of `jobs` is unknown."""
+
+    def __init__(self, name: str, tasks: Sequence[Task], jobs: int | None) -> None:
+        self._name, self._jobs, self._start = name, jobs, time.monotonic()
+        self._by_remedy: dict[str, float] = defaultdict(float)
+        each = []
+        for task in tasks:
+            # Instances of one task share much of their work.
+            repeats = len(task.instances) ** 0.75
+            workloads = list(next(iter(task.instances.values())).workloads())
+            each.append(repeats * sum(seconds for seconds, _ in workloads))
+            for seconds, remedy in workloads:
+                self._by_remedy[remedy] += repeats * seconds
+        self.seconds = max([sum(each) / (jobs or 1), *each])
+        self._has_many_tasks = len(tasks) > MANY_TASKS * (jobs or 1)
+        self._has_warned = self._has_seen_compiling = False
+
+    def announce(self) -> None:
+        if self.seconds > LONG:
+            cores = count(self._jobs or 1, "core")
+            self._warn(f"may take about {_duration(self.seconds)} on {cores}")
+
+    def follow(self, activity: str) -> None:
+        """Say what could not be foreseen."""
+        if activity == COMPILING and not self._has_seen_compiling:
+            self._has_seen_compiling = True
+            log.info("Compiling the model's kernels, which later runs find ready.")
+        if self._jobs and not self._has_warned and time.monotonic() - self._start > LONG:
+            self._warn("takes longer than foreseen")
+
+    def _warn(self, prospect: str) -> None:
+        self._has_warned = True
+        remedies = sorted(self._by_remedy, key=lambda each: -self._by_remedy[each])[:1]
+        if self._has_many_tasks:
+            remedies.append("use fewer instances or more cores")
+        advice = f" To shorten it, {'; or '.join(remedies)}." if remedies else ""
+        log.info("%s %s.%s Ctrl-C keeps the finished tasks.", self._name, prospect, advice)
+
+
+def _duration(seconds: float) -> str:
+    """To one digit, which is all that an estimate deserves.
+
+    >>> _duration(70), _duration(1300), _duration(30_000)
+    ('1 minute', '20 minutes', '8 hours')
+    """
+    amount, unit = (seconds / 60, "minute") if seconds < 5400 else (seconds / 3600, "hour")
+    return count(int(float(f"{amount:.1g}")), unit)

@@ -1,0 +1,82 @@
+"""A long run says so, and shows that it moves."""
+
+import logging
+import re
+from contextlib import closing
+
+import psutil
+import pytest
+
+from jsp.engine import activity
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.running import outlook
+from jsp.experiments.running.tasks import split
+from jsp.experiments.running.workers import Workers
+from tests.support import template
+
+LONG = {
+    "age-batch": (
+        {"approaches": ["best"], "simulation": {"cycles": 100_000}, "search": {"step": 0.001}},
+        "'best'",
+    ),
+    "hedging-point": ({"simulation": {"horizon": 5e7}}, "simulation.horizon"),
+    "block-spares": ({"simulation": {"horizon": 5_000_000}}, "simulation.horizon"),
+    "condition-based": ({"factors": {"components": list(range(10, 22))}}, "max_position"),
+    "periodic-review": ({"approaches": ["genetic"]}, "search.genetic.budget"),
+    "fleet": ({"factors": {"machines": list(range(1, 200))}}, "min-max"),
+}
+
+
+def announcement(config, caplog):
+    with caplog.at_level(logging.INFO, "jsp"):
+        outlook.Outlook("job", split(read_plan(config)), jobs=1).announce()
+    return caplog.text
+
+
+@pytest.mark.parametrize("model", LONG)
+def test_a_long_run_is_announced_with_its_remedy(model, caplog):
+    keys, remedy = LONG[model]
+    text = announcement(template(model, **keys), caplog)
+    assert re.search(rf"job may take about \d+ \w+ on 1 core\. To shorten it, .*{remedy}", text)
+
+
+@pytest.mark.parametrize("model", LONG)
+def test_a_short_run_is_not(model, caplog):
+    assert "may take" not in announcement(template(model), caplog)
+
+
+def test_a_run_that_is_longer_than_foreseen_says_so_once(caplog, monkeypatch):
+    watched = outlook.Outlook("job", split(read_plan("cbm")), jobs=1)
+    monkeypatch.setattr(outlook, "LONG", -1)
+    with caplog.at_level(logging.INFO, "jsp"):
+        watched.follow("")
+        watched.follow("")
+    assert caplog.text.count("job takes longer than foreseen. To shorten it") == 1
+
+
+def test_a_loop_that_is_left_early_leaves_no_trace():
+    for _ in activity.counted(range(3), "scenario", 3):
+        for step in activity.counted(range(9), "step"):
+            if step == 1:
+                inside = activity.current()
+                break
+    assert (inside, activity.current()) == ("scenario 3 of 3, step 2", "")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_progress_moves_within_a_task(jobs):
+    search = {"scenarios": 60, "genetic": {"budget": 0.012}}
+    config = template("periodic-review", approaches=["genetic", "exact"], search=search)
+    reports = []
+    list(Workers(jobs).perform(split(read_plan(config)), reports.append))
+    assert len(set(re.findall(r"scenario (\d+) of 60", " ".join(reports)))) >= 2
+
+
+def test_kept_workers_serve_the_next_run():
+    tasks, children = split(read_plan("cbm")), []
+    with closing(Workers(2, kept=True)) as workers:
+        for _ in range(2):
+            assert len(list(workers.perform(tasks, lambda doing: None))) == len(tasks)
+            children.append(set(psutil.Process().children()))
+    assert children[0] == children[1]
+    assert len(children[1] - set(psutil.Process().children())) == 2
