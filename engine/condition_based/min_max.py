@@ -49,6 +49,11 @@ def min_max(
         if max_position is None and level >= max(pairs.earliest, room.economic_batch) + PATIENCE:
             is_past_best = True
             break
+        is_dear = (
+            len(conditions) * Ordering(level).stocks(conditions.system.lead_time) > EXACT_STATES
+        )
+        if is_dear and min(room.economic_batch, highest) > 2 * SMALL_POSITION:
+            break  # the best lies far beyond those that are tried one by one
     if room.never_pays(pairs.best()):
         return Found(pairs.best(), never_pays=True), pairs.tried()
 

@@ -1,10 +1,11 @@
 """The best max position."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from jsp.engine.condition_based.iteration import PLAIN_STEPS, Solution, Stopping, solve
 from jsp.engine.condition_based.min_max import min_max
-from jsp.engine.condition_based.room import PATIENCE, Found, Room
+from jsp.engine.condition_based.room import LARGEST_POSITION, PATIENCE, Found, Room
 from jsp.engine.condition_based.states import Conditions
 from jsp.engine.condition_based.system import SMALL_POSITION, Ordering
 
@@ -33,6 +34,12 @@ def optimal(
 
     position, steps = 1, len(best.bounds)  # the largest that was tried, and its iterations
     least = max([room.economic_batch, *(each.max_position for each in known)])
+
+    @cache
+    def best_rule() -> Solution:
+        """An (s, S) has far fewer states, and so can reach a position that is beyond us here."""
+        return min_max(conditions, None, stopping, memory, known)[0].solution
+
     while True:
         work, is_check = MOST_WORK, False
         if room.is_neglect(best):  # only a larger batch can change that
@@ -46,12 +53,17 @@ def optimal(
         else:  # one more spare may gain nothing where several do
             wanted, work, is_check = 2 * position, CHECKING_WORK, True
         following = room.largest(position, wanted, steps, work)
-        wider = _within(conditions, following, stopping) if following > position else None
+        is_open = following > position
+        if is_open and following > SMALL_POSITION and not is_check:
+            reach = room.largest(position, LARGEST_POSITION, max(steps, PLAIN_STEPS), work)
+            is_dear = 2 * following > reach
+            if is_dear and best_rule().process.ordering.max_position > 2 * max(reach, following):
+                is_open = False  # no position within reach comes near the batch that pays
+        wider = _within(conditions, following, stopping) if is_open else None
         if wider is None and is_check:
             return Found(best)
         if wider is None:
-            # An (s, S) has far fewer states, and so can reach a position that is beyond us here.
-            rule = min_max(conditions, None, stopping, memory, known)[0].solution
+            rule = best_rule()
             return Found(rule if _gains(rule, best) else best, is_cut_short=True)
         position, steps = following, len(wider.bounds)
         if position > SMALL_POSITION:  # its jumps take steps that are not among the bounds

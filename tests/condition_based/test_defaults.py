@@ -42,3 +42,13 @@ def test_neglect_is_proved_where_no_batch_would_help():
     result = one([0, 0, 0.5], order_cost=15, holding_cost=0.2)
     assert result.policies["never_pays"][0]
     assert linear_programme(written_out(result.instance.parameters.system(), 30)) == approx(0.5)
+
+
+def test_a_batch_beyond_the_reach_of_value_iteration_is_found_as_a_rule():
+    parameters = {"components": 4, "failure_level": 6, "deterioration_rate": 0.0065}
+    parameters |= {"lead_time": 4, "operating_cost": [0, 0.66, 5.2, 18, 42, 82, 142]}
+    parameters |= {"replacement_cost": 1.54, "order_cost": 18.3, "holding_cost": 0.0002}
+    row = solved("condition-based", parameters, approaches=["optimal"]).policies.iloc[0]
+    # Each component is replaced at its first wear, so the batch is about √(2 K λ / h).
+    assert row["order_up_to"] == approx((2 * 18.3 * 4 * 0.0065 / 0.0002) ** 0.5, abs=2)
+    assert "ended at its limit" in row["note"]
