@@ -108,7 +108,7 @@ def _error(seen: Scenarios, streams: Streams, policy: Policy, most: int) -> floa
 
 
 def _proving_work(plant: Plant, scenarios: int, allowed: Sequence[Schedule]) -> float:
-    """A rough count: every S of a few schedules, and a bisection for all."""
+    """A rough count: every S of a few schedules, and a bisection and one set of lanes for all."""
     units = plant.failures.sum() + len(plant.failures) * plant.defectives.max()
-    bisections = 20 * len(allowed) * len(plant.failures)
-    return float(scenarios * plant.periods * (30 * units + bisections))
+    screening = 200 * len(allowed) * len(plant.failures)
+    return float(scenarios * plant.periods * (30 * units + screening))
