@@ -1,7 +1,6 @@
-"""The age-batch kernel and the main job: `python -m benchmarks.age_batch`."""
+"""The age-batch kernel and the quick commands: `python -m benchmarks.age_batch`."""
 
 import math
-import os
 
 import numba
 import numpy as np
@@ -54,14 +53,9 @@ def kernel():
     report("  against a scalar numba loop", scalar / ours, "×", at_least=50)
 
 
-def main_job():
+def quick_commands():
     with empty_folder() as folder:
-        env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
-        cold, _ = command(folder, "run", "full-factorial", env=env)
-        warm, memory = command(folder, "run", "full-factorial", "--fresh", env=env)
-        report("jsp run full-factorial, with compilation", cold, "s", at_most=30)
-        report("jsp run full-factorial, warm", warm, "s", at_most=8)
-        report("  memory of all its processes", memory, "MB", at_most=600)
+        command(folder, "run", "full-factorial")
         table = seconds(lambda: command(folder, "table", "approximations"))
         report("jsp table approximations", table, "s", at_most=1.5)
         report("jsp --help", seconds(lambda: command(folder, "--help")), "s", at_most=0.3)
@@ -69,7 +63,7 @@ def main_job():
 
 def main():
     kernel()
-    main_job()
+    quick_commands()
 
 
 if __name__ == "__main__":

@@ -34,15 +34,15 @@ def write_config(folder, config):
     return path
 
 
-def command(folder, *arguments, env=None):
+def command(folder, *arguments, env=None, python=sys.executable):
     """The seconds of a `jsp` command, and the peak MB resident in it and its workers together."""
     start, peak = time.perf_counter(), 0
-    line = [sys.executable, "-m", "jsp.cli", *map(str, arguments)]
+    line = [python, "-m", "jsp.cli", *map(str, arguments)]
     with tempfile.TemporaryFile() as output:
         process = psutil.Popen(line, cwd=folder, env=env, stdout=output, stderr=output)
         while True:
             with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
-                code = process.wait(timeout=0.1)
+                code = process.wait(timeout=0.05)
                 break
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
