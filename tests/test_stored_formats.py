@@ -9,6 +9,7 @@ from jsp.experiments import load
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.evidence.report import report
 from jsp.experiments.views.findings import finding
+from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.views.tables.catalogue import TABLES
 from tests.support import ROOT
 
@@ -25,6 +26,13 @@ def test_a_run_of_format_1_opens_whole(model):
     for name in TABLES.offered(result.model, result.outline):
         assert not result.table(name).empty
     assert finding(result)[0][:20].encode() in report(result)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_run_of_format_1_has_every_plot(model):
+    result = load(STORED / model)
+    for name in PLOTS.offered(result.model, result.outline):
+        assert b"</svg>" in render_plot(result, name, "svg")
 
 
 @pytest.mark.parametrize("model", MODELS)
