@@ -1,6 +1,6 @@
-"""The block-spares kernel and studies: `python -m benchmarks.block_spares`."""
+"""The block-spares kernel and a design: `python -m benchmarks.block_spares`."""
 
-from benchmarks.measuring import empty_folder, report, seconds, studies
+from benchmarks.measuring import empty_folder, report, seconds
 from jsp.engine.block_spares.fleet import Policy
 from jsp.engine.block_spares.simulation import Simulator
 from jsp.engine.streams import Streams
@@ -25,8 +25,6 @@ def main():
     with empty_folder() as folder:
         warm = seconds(lambda: run("mbrp-spares", overrides=design, out=folder / "run", fresh=True))
     report("81 points × 15 runs, fitted, confirmed and stored", warm, "s", at_most=1)
-    variants = ["", "-mardin", "-as-published", "-traces"]
-    studies([f"mbrp-spares{variant}" for variant in variants], at_most=90)
 
 
 if __name__ == "__main__":

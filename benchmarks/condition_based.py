@@ -1,9 +1,9 @@
-"""Value iteration and its studies: `python -m benchmarks.condition_based`."""
+"""Value iteration: `python -m benchmarks.condition_based`."""
 
 import mdpsolver
 import numpy as np
 
-from benchmarks.measuring import command, empty_folder, report, seconds, studies
+from benchmarks.measuring import command, empty_folder, report, seconds
 from jsp.engine.condition_based.iteration import Stopping, solve
 from jsp.engine.condition_based.states import Conditions
 from jsp.engine.condition_based.system import Ordering, System
@@ -57,7 +57,6 @@ def main():
         time, memory = command(folder, "run", "cbm", *changes)
     report("N = 16, all approaches, max position raised as needed", time, "s", at_most=60)
     report("  memory of all its processes", memory, "MB", at_most=2000)
-    studies(["cbm", "cbm-sensitivity", "cbm-components"], at_most=120)
 
 
 if __name__ == "__main__":

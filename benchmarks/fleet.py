@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.audit.drawing import between
-from benchmarks.measuring import command, empty_folder, report, seconds, studies, write_config
+from benchmarks.measuring import command, empty_folder, report, seconds, write_config
 from jsp.engine.distributions import Deterministic, Gamma, Weibull
 from jsp.engine.fleet.draws import Draws
 from jsp.engine.fleet.simulation import Path, Totals
@@ -96,7 +96,7 @@ def main():
         sharing = command(folder, "table", "allocation", "--where", f"budget={budget:.0f}")[0]
         report("  jsp table allocation, of half their stock", sharing, "s", at_most=3)
         report("  jsp table frontier", command(folder, "table", "frontier")[0], "s")
-    studies(["order-timing"], at_most=120)
+        report("jsp run order-timing", command(folder, "run", "order-timing")[0], "s", at_most=120)
 
 
 if __name__ == "__main__":

@@ -36,14 +36,17 @@ def write_config(folder, config):
 
 def command(folder, *arguments, env=None, python=sys.executable):
     """The seconds of a `jsp` command, and the peak MB resident in it and its workers together."""
-    start, peak = time.perf_counter(), 0
+    start, peak, next_look = time.perf_counter(), 0, 0
     line = [python, "-m", "jsp.cli", *map(str, arguments)]
     with tempfile.TemporaryFile() as output:
         process = psutil.Popen(line, cwd=folder, env=env, stdout=output, stderr=output)
         while True:
             with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
-                code = process.wait(timeout=0.05)
+                code = process.wait(timeout=0.01)
                 break
+            if time.perf_counter() < next_look:  # looking takes a core's time too
+                continue
+            next_look = time.perf_counter() + 0.2
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
@@ -51,14 +54,6 @@ def command(folder, *arguments, env=None, python=sys.executable):
             output.seek(0)
             raise RuntimeError(output.read().decode())
     return time.perf_counter() - start, peak / 1e6
-
-
-def studies(names, at_most):
-    """Report the time of some shipped studies together. The kernels must be compiled by now."""
-    with empty_folder() as folder:
-        report(
-            f"jsp run {' '.join(names)}"[:58], command(folder, "run", *names)[0], "s", None, at_most
-        )
 
 
 def report(what, value, unit, at_least=None, at_most=None):

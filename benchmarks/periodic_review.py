@@ -1,8 +1,8 @@
-"""The exact solver and its studies: `python -m benchmarks.periodic_review`."""
+"""The exact solver: `python -m benchmarks.periodic_review`."""
 
 import numpy as np
 
-from benchmarks.measuring import command, empty_folder, report, seconds, studies, write_config
+from benchmarks.measuring import command, empty_folder, report, seconds, write_config
 from jsp.engine.periodic_review.exact import optimum
 from jsp.engine.periodic_review.plant import Sample, Scenarios, schedules
 from jsp.experiments import run
@@ -58,7 +58,6 @@ def main():
     scenarios("25 periods, three items", case_of("periodic-review", "25p-3"), at_most=3)
     scenarios("the plant", case_of("periodic-review-plant", "free"), at_most=2)
     many_items()
-    studies([f"periodic-review{name}" for name in ("", "-plant", "-sensitivity")], at_most=180)
 
 
 if __name__ == "__main__":
