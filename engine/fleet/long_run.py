@@ -108,7 +108,8 @@ class Paths:
             idle = Rates(*np.zeros((len(Rates._fields), len(runs))))
             return np.array(idle._replace(down=idle.down + fleet.machines))
         pace = float(cycle.length)
-        counts = np.array([self._count(policy, run, pace, window) for run in counted(runs, "run")])
+        numbers = counted(runs, "run", len(runs))
+        counts = np.array([self._count(policy, run, pace, window) for run in numbers])
         each = Totals(*counts.T / window.length)
         late = each.expected_late_failures
         longer = late * (fleet.corrective_time.mean - fleet.preventive_time.mean)

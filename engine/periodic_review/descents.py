@@ -16,10 +16,10 @@ MOST_DRAWS_TO_CLIMB = 500_000  # a larger sample only looks at the schedules fou
 _LEVELS = [Factor("reorder_point", integer=True), Factor("order_up_to", integer=True)]
 
 
-def best_with(scenarios: Scenarios, best: Solution, further: Iterable[Schedule]) -> Solution:
+def best_with(scenarios: Scenarios, best: Solution, further: Sequence[Schedule]) -> Solution:
     """Descend in each further schedule, from the policy of the nearest that was visited."""
     visited = [best]
-    for schedule in counted(sorted(further), "further schedule"):
+    for schedule in counted(sorted(further), "other schedule", len(further)):
         nearest = min(visited, key=lambda each: _distance(schedule, each.policy.schedule))
         visited.append(_descend(scenarios, schedule, nearest.policy))
     return _cheapest(visited)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jsp.engine.activity import counted
-from jsp.engine.periodic_review.item_search import TIE, best_items, lanes_for, least_bounds
+from jsp.engine.arrays import Floats, Ints
+from jsp.engine.periodic_review.item_search import TIE, best_levels, lanes_for, least_bounds
 from jsp.engine.periodic_review.plant import Policy, Sample, Schedule
 
 
@@ -37,22 +38,44 @@ def attempt_proof(
     floors = least_bounds(sample.costs, sample.failures, sample.defectives, intervals)
     fixed = sample.maintenance.sum(axis=1)[intervals[:, 1]]
     bounds = fixed + floors.sum(axis=1)
-    best, best_index, best_levels = math.inf, len(allowed), np.empty((2, 0), dtype=np.int64)
+    best, best_index, chosen = math.inf, len(allowed), np.empty((2, 0), dtype=np.int64)
     lanes = lanes_for(sample.failures, sample.defectives)
     paths, left_open = 0, []
-    for index in counted(np.argsort(bounds, kind="stable"), "schedule"):
+    for index in counted(np.argsort(bounds, kind="stable"), "schedule", len(allowed)):
         ceiling = best * (1 + 100 * TIE)
         if bounds[index] > ceiling:
             break
         if paths > most_paths:
             left_open.append(allowed[index])
             continue
-        review, interval = intervals[index]
-        arguments = sample.costs, sample.failures, sample.defectives[interval], review
         limits = floors[index], highest_point, ceiling - fixed[index]
-        cost, levels, own_paths = best_items(*arguments, *limits, lanes)
+        cost, levels, own_paths = _best_items(sample, allowed[index], *limits, lanes)
         cost, paths = cost + fixed[index], paths + own_paths
         if cost < best * (1 - TIE) or (cost <= best * (1 + TIE) and index < best_index):
-            best, best_index, best_levels = cost, index, levels
-    policy = Policy(allowed[best_index], *best_levels)
+            best, best_index, chosen = cost, index, levels
+    policy = Policy(allowed[best_index], *chosen)
     return Solution(policy, best / sample.failures.shape[1]), left_open
+
+
+def _best_items(
+    sample: Sample,
+    schedule: Schedule,
+    floors: Floats,
+    highest_point: float,
+    ceiling: float,
+    lanes: Floats,
+) -> tuple[float, Ints, int]:
+    """Under one schedule items are independent. Each gets what the others leave of the ceiling."""
+    defectives, review = sample.defectives[schedule.maintenance_interval], schedule.review_interval
+    levels = np.empty((2, len(floors)), np.int64)
+    total, outstanding, paths = 0.0, floors.sum(), 0
+    for item, costs in enumerate(counted(sample.costs.tolist(), "item", len(floors))):
+        outstanding -= floors[item]
+        demand, room = sample.failures[item] + defectives, ceiling - total - outstanding
+        cost, levels[0, item], levels[1, item], own_paths = best_levels(
+            demand, review, tuple(costs), highest_point, room, lanes
+        )
+        total, paths = total + cost, paths + own_paths
+        if total == math.inf:
+            break
+    return total, levels, paths

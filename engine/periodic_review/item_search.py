@@ -24,7 +24,7 @@ Costs = tuple[float, float, float, float]  # per order, unit bought, unit held a
 
 
 def lanes_for(failures: Floats, defectives: Floats) -> Floats:
-    """The work array of `best_items`. In single precision, twice as many lanes run at once."""
+    """The work array of `best_levels`. In single precision, twice as many lanes run at once."""
     units = failures.sum(axis=2).max() + defectives.sum(axis=2).max() + 1
     return np.empty(8 * LANES, "f4" if units * failures.shape[2] < LARGEST_SINGLE else "f8")
 
@@ -166,7 +166,7 @@ def _lowest_bound(so_far: Floats, recent: Floats, costs: Costs) -> tuple[int, fl
 
 
 @kernel
-def _best_levels(
+def best_levels(
     demand: Floats, review: int, costs: Costs, highest_point: float, ceiling: float, lanes: Floats
 ) -> tuple[float, int, int, int]:
     """The least cost with its s and S, or infinity if it is above the ceiling; and the paths run.
@@ -277,36 +277,6 @@ def least_bounds(costs: Floats, failures: Floats, defectives: Floats, intervals:
             own = order, unit, holding, backorder
             _, floors[index, item] = _lowest_bound(so_far, recent, own)
     return floors
-
-
-@kernel
-def best_items(
-    costs: Floats,
-    failures: Floats,
-    defectives: Floats,
-    review: int,
-    floors: Floats,
-    highest_point: float,
-    ceiling: float,
-    lanes: Floats,
-) -> tuple[float, Ints, int]:
-    """Under one schedule items are independent. Each gets what the others leave of the ceiling."""
-    levels = np.empty((2, len(costs)), np.int64)
-    total, outstanding, paths = 0.0, floors.sum(), 0
-    for item, (order, unit, holding, backorder) in enumerate(costs):
-        outstanding -= floors[item]
-        cost, levels[0, item], levels[1, item], own_paths = _best_levels(
-            failures[item] + defectives,
-            review,
-            (order, unit, holding, backorder),
-            highest_point,
-            ceiling - total - outstanding,
-            lanes,
-        )
-        total, paths = total + cost, paths + own_paths
-        if total == np.inf:
-            break
-    return total, levels, paths
 
 
 @kernel

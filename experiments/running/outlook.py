@@ -30,12 +30,12 @@ class Outlook:
             for seconds, remedy in workloads:
                 self._by_remedy[remedy] += repeats * seconds
         self.seconds = max([sum(each) / (jobs or 1), *each])
-        self._has_many_tasks = len(tasks) > MANY_TASKS * (jobs or 1)
+        self._tasks = len(tasks)
         self._has_warned = self._has_seen_compiling = False
 
     def announce(self) -> None:
         if self.seconds > LONG:
-            cores = count(self._jobs or 1, "core")
+            cores = count(min(self._jobs or 1, self._tasks), "core")
             self._warn(f"may take about {_duration(self.seconds)} on {cores}")
 
     def follow(self, activity: str) -> None:
@@ -49,10 +49,14 @@ class Outlook:
     def _warn(self, prospect: str) -> None:
         self._has_warned = True
         remedies = sorted(self._by_remedy, key=lambda each: -self._by_remedy[each])[:1]
-        if self._has_many_tasks:
+        if self._tasks > MANY_TASKS * (self._jobs or 1):
             remedies.append("use fewer instances or more cores")
         advice = f" To shorten it, {'; or '.join(remedies)}." if remedies else ""
-        log.info("%s %s.%s Ctrl-C keeps the finished tasks.", self._name, prospect, advice)
+        if self._tasks > 1:
+            advice += " Ctrl-C keeps the finished tasks."
+        else:
+            advice += " It is one task, which an interruption would lose."
+        log.info("%s %s.%s", self._name, prospect, advice)
 
 
 def _duration(seconds: float) -> str:

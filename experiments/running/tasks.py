@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from jsp.engine import UnsolvableError
+from jsp.engine import UnsolvableError, activity
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.ground.errors import nearest
 from jsp.experiments.model import Instance, Model, Recorder
@@ -33,10 +33,17 @@ class Task:
     model: Model[Any]
     instances: dict[int, Instance]
 
+    @property
+    def approach(self) -> str:
+        """Empty unless each approach has a task of its own."""
+        if not self.model.task_per_approach:
+            return ""
+        approaches = next(iter(self.instances.values())).approaches
+        return approaches[0] if approaches else "given policies"
+
     def failed(self, message: str, details: str = "") -> "TaskResult":
-        if self.model.task_per_approach:
-            approaches = next(iter(self.instances.values())).approaches
-            message = f"{approaches[0] if approaches else 'given policies'}: {message}"
+        if self.approach:
+            message = f"{self.approach}: {message}"
         failures = [Failure(number, message, details) for number in self.instances]
         return TaskResult(self.number, failures=failures)
 
@@ -82,7 +89,7 @@ def perform(task: Task) -> TaskResult:
     recorder = Recorder(task.model.objective, task.model.policy_columns)
     try:
         # One thread per worker: no oversubscription, and the same sums with any number of jobs.
-        with threadpool_limits(1):
+        with threadpool_limits(1), activity.named(task.approach):
             task.model.hooks.solve(task.instances, recorder)
         frames = recorder.frames()
         _check_rows(task, frames.get("policies", []))

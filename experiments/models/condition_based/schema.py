@@ -133,11 +133,17 @@ class ConditionBased(model.Instance):
         demand = sum(min(rate / given.failure_level, 1) for rate in system.rates)
         position = given.max_position or math.ceil(demand * (given.lead_time + 1)) + 4
         pooled = [name for name in self.approaches if name != "single-component"]
-        seconds = 1e-6 * len(pooled) * min(system.options(position), 10**15)
+        mixing = max(
+            given.failure_level / max(*system.rates, 1e-3) / 20, 1
+        )  # long lives take more steps
+        seconds = 1e-6 * mixing * len(pooled) * min(system.options(position), 10**15)
         if given.max_position:
-            yield model.Workload(seconds, "lower max_position, or raise search.tolerance")
+            yield model.Workload(seconds, "use fewer components or levels, or lower max_position")
         else:
-            yield model.Workload(min(seconds, 30 * len(pooled)), "state a max_position")
+            yield model.Workload(
+                min(seconds, 100 * len(pooled)),
+                "use fewer components or levels, or state a small max_position",
+            )
         runs = (self.simulation.replications or 10) * (len(self.approaches) + len(self.policies))
         seconds = 4e-8 * runs * self.horizon * given.components
         yield model.Workload(seconds, "shorten simulation.horizon, or use fewer replications")

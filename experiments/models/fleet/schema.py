@@ -194,7 +194,7 @@ class SharedSpares(model.Instance):
 
     def workloads(self) -> Iterator[model.Workload]:
         remedy = "use `approaches: [min-max]`, and `search: {frontier: false}` if you set no budget"
-        yield model.Workload(0.2 * len(self.approaches), remedy)
+        yield model.Workload(0.25 * len(self.approaches), remedy)
         judged = len(self.approaches) + len(self.policies)
         seconds = 5e-8 * judged * self._stated_replacements(self.parameters.fleet())
         yield model.Workload(seconds, "shorten simulation.horizon, or use fewer replications")

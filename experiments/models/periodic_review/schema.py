@@ -200,10 +200,17 @@ class PeriodicReview(model.Instance):
     def workloads(self) -> Iterator[model.Workload]:
         given, genetic = self.parameters, self.search.genetic
         cells = self._scenarios() * given.periods * len(given.items)
-        remedy = "hold search.review_interval, or use fewer search.scenarios"
+        remedy = "set search.review_interval to one value, or search.scenarios to a small number"
+        spread = 0.2 if given.demand == "poisson" else given.variation or 0
         for approach in self.approaches:
-            own = cells / self._scenarios() if approach == "mean-demand" else cells
-            yield model.Workload(5e-7 * own * len(self.allowed(approach)), remedy)
+            # A proof slows as paths grow long, and as the scenarios that share a policy differ.
+            seconds = 5e-7 * cells * max(given.periods / 48, 1) ** 2
+            if approach == "mean-demand":
+                seconds /= self._scenarios()
+            elif approach == "sample-average":
+                seconds *= min(max(spread / 0.1, 1), 10) ** 1.7
+                seconds = seconds if self.search.scenarios else min(seconds, 3e-6 * cells)
+            yield model.Workload(seconds * len(self.allowed(approach)), remedy)
         if "genetic" in self.approaches:
             generations = genetic.budget * (genetic.generations + genetic.second_generations)
             seconds = generations * genetic.population * (1e-9 * cells + 2e-8 * self._scenarios())
