@@ -1,7 +1,6 @@
 """Timing and reporting for all benchmarks."""
 
 import json
-import subprocess
 import sys
 import tempfile
 import time
@@ -40,10 +39,8 @@ def command(folder, *arguments, env=None, python=sys.executable):
     line = [python, "-m", "jsp.cli", *map(str, arguments)]
     with tempfile.TemporaryFile() as output:
         process = psutil.Popen(line, cwd=folder, env=env, stdout=output, stderr=output)
-        while True:
-            with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
-                code = process.wait(timeout=0.01)
-                break
+        while (code := process.poll()) is None:
+            time.sleep(0.02)
             if time.perf_counter() < next_look:  # looking takes a core's time too
                 continue
             next_look = time.perf_counter() + 0.2
