@@ -1,6 +1,7 @@
 """Distributions of lifetimes and durations.
 
 They rest on `scipy.special`, because importing `scipy.stats` would cost every worker a second.
+SciPy loads even that only at its first use, which checking a config seldom comes to.
 """
 
 import math
@@ -8,7 +9,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from jsp.engine.arrays import Floats
 
@@ -115,8 +116,14 @@ class Weibull(Distribution):
         return self.scale * (-np.log1p(-probability)) ** (1 / self.shape)
 
     def partial_mean(self, time: Floats) -> Floats:
-        share = special.gammainc(1 + 1 / self.shape, self.cumulative_hazard(time))
+        share = scipy.special.gammainc(1 + 1 / self.shape, self.cumulative_hazard(time))
         return np.asarray(self.mean * share)
+
+    def limited_mean(self, time: Floats) -> Floats:
+        """As for any distribution, but the dear power is taken once."""
+        hazard = self.cumulative_hazard(time)
+        failed = self.mean * scipy.special.gammainc(1 + 1 / self.shape, hazard)
+        return np.asarray(failed + np.where(hazard < np.inf, time, 0.0) * np.exp(-hazard))
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.scale * generator.standard_exponential(count) ** (1 / self.shape)
@@ -141,23 +148,23 @@ class Gamma(Distribution):
         return self.scale**order * math.prod(self.shape + step for step in range(order))
 
     def cdf(self, time: Floats) -> Floats:
-        return np.asarray(special.gammainc(self.shape, time / self.scale))
+        return np.asarray(scipy.special.gammainc(self.shape, time / self.scale))
 
     def log_survival(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.asarray(np.log(special.gammaincc(self.shape, time / self.scale)))
+            return np.asarray(np.log(scipy.special.gammaincc(self.shape, time / self.scale)))
 
     def log_density(self, time: Floats) -> Floats:
         scaled = time / self.scale
         return np.asarray(
-            self.shape * np.log(scaled) - scaled - np.log(time) - special.gammaln(self.shape)
+            self.shape * np.log(scaled) - scaled - np.log(time) - scipy.special.gammaln(self.shape)
         )
 
     def quantile(self, probability: Floats) -> Floats:
-        return np.asarray(self.scale * special.gammaincinv(self.shape, probability))
+        return np.asarray(self.scale * scipy.special.gammaincinv(self.shape, probability))
 
     def partial_mean(self, time: Floats) -> Floats:
-        return np.asarray(self.mean * special.gammainc(self.shape + 1, time / self.scale))
+        return np.asarray(self.mean * scipy.special.gammainc(self.shape + 1, time / self.scale))
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.scale * generator.standard_gamma(self.shape, count)
@@ -193,19 +200,19 @@ class Lognormal(Distribution):
             return np.log(time / self.median) / self.sigma
 
     def cdf(self, time: Floats) -> Floats:
-        return special.ndtr(self.score(time))
+        return scipy.special.ndtr(self.score(time))
 
     def log_survival(self, time: Floats) -> Floats:
-        return np.asarray(special.log_ndtr(-self.score(time)))
+        return np.asarray(scipy.special.log_ndtr(-self.score(time)))
 
     def log_density(self, time: Floats) -> Floats:
         return -(self.score(time) ** 2) / 2 - np.log(time * self.sigma * math.sqrt(2 * math.pi))
 
     def quantile(self, probability: Floats) -> Floats:
-        return self.median * np.exp(self.sigma * special.ndtri(probability))
+        return self.median * np.exp(self.sigma * scipy.special.ndtri(probability))
 
     def partial_mean(self, time: Floats) -> Floats:
-        return self.mean * special.ndtr(self.score(time) - self.sigma)
+        return self.mean * scipy.special.ndtr(self.score(time) - self.sigma)
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.median * np.exp(self.sigma * generator.standard_normal(count))
@@ -272,8 +279,8 @@ class Normal(Distribution):
         return np.asarray(-np.expm1(self.log_survival(time)))
 
     def log_survival(self, time: Floats) -> Floats:
-        at_zero = special.log_ndtr(self.centre / self.spread)
-        return np.asarray(special.log_ndtr((self.centre - time) / self.spread) - at_zero)
+        at_zero = scipy.special.log_ndtr(self.centre / self.spread)
+        return np.asarray(scipy.special.log_ndtr((self.centre - time) / self.spread) - at_zero)
 
     def log_density(self, time: Floats) -> Floats:
         scale = self.spread * math.sqrt(2 * math.pi) * self._positive_share
@@ -281,20 +288,22 @@ class Normal(Distribution):
 
     def quantile(self, probability: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            log_share = np.log1p(-probability) + special.log_ndtr(self.centre / self.spread)
-        return np.asarray(np.maximum(self.centre - self.spread * special.ndtri_exp(log_share), 0))
+            log_share = np.log1p(-probability) + scipy.special.log_ndtr(self.centre / self.spread)
+        return np.asarray(
+            np.maximum(self.centre - self.spread * scipy.special.ndtri_exp(log_share), 0)
+        )
 
     def partial_mean(self, time: Floats) -> Floats:
         fall = np.exp(self.log_density(np.zeros_like(time))) - np.exp(self.log_density(time))
         return np.asarray(np.maximum(self.centre * self.cdf(time) + self.spread**2 * fall, 0))
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
-        scores = special.ndtri(self._positive_share * (1 - generator.random(count)))
+        scores = scipy.special.ndtri(self._positive_share * (1 - generator.random(count)))
         return np.asarray(np.maximum(self.centre - self.spread * scores, 0))
 
     @property
     def _positive_share(self) -> float:
-        return float(special.ndtr(self.centre / self.spread))
+        return float(scipy.special.ndtr(self.centre / self.spread))
 
 
 @dataclass(frozen=True)

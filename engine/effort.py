@@ -12,6 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from jsp.engine.arrays import Floats
+from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
 
 PRECISION = 0.01
@@ -42,13 +43,11 @@ class Estimate(NamedTuple):
 
     @property
     def mean(self) -> float:
-        return float(self.samples.mean())
+        return float(self.samples.sum()) / self.samples.size  # a third of the time of mean()
 
     @property
     def noise(self) -> float:
         """The half-width, as a share of the mean. One replication shows none."""
-        from jsp.engine.intervals import half_width  # SciPy
-
         return self.share(float(half_width(self.samples))) if len(self.samples) > 1 else 0.0
 
     def share(self, error: float) -> float:
@@ -126,8 +125,6 @@ class Settled(Generic[Result]):
     @property
     def half_width(self) -> float:
         """Runs that all agree may still drift, or miss what happens once in all their draws."""
-        from jsp.engine.intervals import half_width  # SciPy
-
         draws = self.budget.draws * self.effort.replications * self.effort.stretch
         least = UNSEEN_EVENTS * abs(self.estimate.mean) / draws if self.budget.has_target else 0
         # With a stated length the start belongs to what was asked for.
@@ -187,8 +184,6 @@ def _percent(share: float) -> str:
 
 def start_up_bias(samples: Floats, quarters: Floats) -> float:
     """From the same replications at a quarter of their length, where the bias is four times it."""
-    from jsp.engine.intervals import half_width  # SciPy
-
     if len(samples) < 2:
         return 0.0
     change = quarters - samples
@@ -197,8 +192,6 @@ def start_up_bias(samples: Floats, quarters: Floats) -> float:
 
 def slow_drift(samples: Floats, long_run: float, stretch: float) -> float:
     """How much further one run of `stretch` times the length ends than luck can explain."""
-    from jsp.engine.intervals import half_width  # SciPy
-
     if len(samples) < 2:
         return 0.0
     luck = 2 * float(half_width(samples)) * math.sqrt(1 + len(samples) / stretch)

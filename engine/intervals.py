@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import stdtrit
 
 from jsp.engine.arrays import Floats
 
@@ -18,6 +17,8 @@ def half_width(samples: Floats) -> Floats:
     >>> round(float(half_width(np.array([1.0, 2.0, 3.0]))), 4)
     2.4841
     """
+    from scipy.special import stdtrit  # which checking a config and most tables do without
+
     count = samples.shape[-1]
     if count < 2:
         return np.full(samples.shape[:-1], np.nan)

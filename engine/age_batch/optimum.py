@@ -48,9 +48,6 @@ class ExactSolver:
         """The exact expected cycle, in arrays of one element."""
         return self._formula(policy.threshold).cycle(policy.order_quantity)
 
-    def profit_rate(self, policy: Policy, prices: Prices) -> float:
-        return float(self.cycle(policy).rates().profit(prices)[0])
-
     def optimum(self, prices: Prices) -> Policy:
         """The best policy. Its threshold is infinite if it is best to run to failure."""
         return self.optima([prices])[0]

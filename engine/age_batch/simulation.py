@@ -76,7 +76,7 @@ def simulate(
     timing = threshold, cover, order_delay, float(lead_time)
     pairs = zip(runs, ordered or runs, strict=True)
     totals = [_totals(run, rows, ordered is not None, *timing) for run, rows in pairs]
-    return Cycle(order_quantity, *(np.stack(totals, axis=1) / cycles))
+    return Cycle(order_quantity, *(np.array(totals).swapaxes(0, 1) / cycles))
 
 
 @vector_kernel

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jsp.engine.arrays import Floats
+from jsp.engine.intervals import half_width
 from jsp.experiments.ground.wording import capitalised
 
 # A model's optional column, true for a policy that nobody can follow.
@@ -97,8 +98,6 @@ class Recorder:
         return dict(frames)
 
     def _summary(self, samples: Block) -> Block:
-        from jsp.engine.intervals import half_width  # SciPy, which only a worker needs
-
         summary = {name: column.mean(axis=1) for name, column in samples.items()}
         if self._objective in samples:
             summary["half_width"] = half_width(samples[self._objective])

@@ -20,7 +20,6 @@ from jsp.experiments.ground.errors import JspError
 from jsp.experiments.ground.files import explained
 from jsp.experiments.ground.studies import default_folder
 from jsp.experiments.ground.wording import count
-from jsp.experiments.running.cluster import perform_on_cluster
 from jsp.experiments.running.outlook import Outlook
 from jsp.experiments.running.tasks import Failure, split
 from jsp.experiments.running.workers import Workers
@@ -122,6 +121,8 @@ def _compute(
         progress(done, len(tasks), activity)
 
     if scheduler:
+        from jsp.experiments.running.cluster import perform_on_cluster  # asyncio
+
         results = perform_on_cluster(pending, plan.model.package, scheduler, report)
     else:
         results = workers.perform(pending, report)

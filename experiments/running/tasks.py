@@ -84,7 +84,7 @@ def _by_approach(instance: Instance) -> Iterator[Instance]:
 
 def perform(task: Task) -> TaskResult:
     """Solve a task. If that fails, halve it until the instances at fault stand alone."""
-    import scipy.linalg  # noqa: F401  Its threads can be limited only once it is loaded.
+    import scipy.special  # noqa: F401  It loads SciPy's BLAS, whose threads can then be limited.
 
     recorder = Recorder(task.model.objective, task.model.policy_columns)
     try:

@@ -31,6 +31,10 @@ price_lists = st.builds(
 )
 
 
+def exact_profit(solver, policy, prices):
+    return solver.cycle(policy).rates().profit(prices).item()
+
+
 @pytest.mark.parametrize(
     ("policy", "costs", "system", "expected"),
     [
@@ -47,7 +51,7 @@ def test_exact_values_of_an_independent_implementation(policy, costs, system, ex
     solver = ExactSolver(System(Weibull(shape, scale), lead_time))
     policy = Policy(float(policy[0]), policy[1])
     prices = Prices(revenue, holding, 25, corrective, 200, order)
-    assert solver.profit_rate(policy, prices) == approx(expected[0], abs=1e-5)
+    assert exact_profit(solver, policy, prices) == approx(expected[0], abs=1e-5)
     measures = np.ravel(list(solver.cycle(policy).measures().values()))
     assert measures == approx(expected[1:], abs=6e-5)
 
@@ -90,7 +94,7 @@ def test_rounding_does_not_move_the_order_level(lead_time, cover):
 @pytest.mark.parametrize("lifetime", LIFETIMES)
 def test_intervals_cover_the_exact_profit_at_their_nominal_rate(lifetime):
     system, policy = System(lifetime, 45), Policy(22.0, 5)
-    exact = ExactSolver(system).profit_rate(policy, PRICES)
+    exact = exact_profit(ExactSolver(system), policy, PRICES)
     cycle = Simulator(system, Streams(0, "test"), 2000, 400).run(np.array([22.0]), 5)
     profits = cycle.rates().profit(PRICES).reshape(400, 5)
     covered = np.abs(profits.mean(axis=1) - exact) < half_width(profits)
@@ -109,7 +113,7 @@ def test_classical_age_replacement():
     solver, prices = ExactSolver(System(Weibull(2.5, 1000), 0)), Prices(0, 0, 1, 5, 0, 0)
     optimum = solver.optimum(prices)
     assert optimum == (approx(493.04696, rel=1e-6), 1)
-    assert solver.profit_rate(optimum, prices) == approx(-0.0034620427, rel=1e-7)
+    assert exact_profit(solver, optimum, prices) == approx(-0.0034620427, rel=1e-7)
 
 
 @given(
@@ -120,7 +124,7 @@ def test_classical_age_replacement():
 def test_no_policy_on_a_fine_grid_beats_the_optimum(lifetime, lead_time, prices):
     system = System(lifetime, lead_time)
     solver = ExactSolver(system)
-    best = solver.profit_rate(solver.optimum(prices), prices)
+    best = exact_profit(solver, solver.optimum(prices), prices)
     formula = renewal.Formula.of(system, np.arange(2.5, 110, 0.5), renewal.exact)
     quantities = np.maximum(np.arange(1, 120)[:, None], formula.at.cover)
     assert formula.cycle(quantities).rates().profit(prices).max() <= best + 1e-5

@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache, partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from jsp.engine.age_batch import renewal
-from jsp.engine.age_batch.cycle import Policy, Prices, Rates
+from jsp.engine.age_batch.cycle import Cycle, Policy, Prices, Rates
 from jsp.engine.age_batch.grid_search import Grid, SequentialSearch, joint_search
 from jsp.engine.age_batch.optimum import ExactSolver
 from jsp.engine.age_batch.simulation import Simulator
@@ -33,6 +33,8 @@ FIRST_LIVES, MOST_LIVES = 50_000, 30_000_000
 FEWEST_CYCLES = 50
 RARE = 0.05  # failures of a smaller share of the components are priced by their expectation
 
+Simulators = Callable[[str, int, int], Simulator]  # by purpose, replications and cycles
+
 APPROXIMATIONS: dict[str, renewal.Rule] = {
     "A1": renewal.first_approximation,
     "A2": renewal.second_approximation,
@@ -46,19 +48,23 @@ def solve(instances: Mapping[int, AgeBatch], record: Recorder) -> None:
     price_lists = [instance.parameters.prices() for instance in instances.values()]
     exact = ExactSolver(system)
     optima = exact.optima(price_lists) if shared.approaches else []
+    # The first effort's lifetimes are kept, and those of the latest larger one.
+    simulators = lru_cache(2)(partial(simulator, shared))
     chosen = {
-        approach: optima if approach == "exact" else _choose(approach, shared, price_lists, optima)
+        approach: _choose(approach, shared, simulators, price_lists, optima)
         for approach in shared.approaches
     }
-    judge = _Judge(shared, exact)
+    judge = _Judge(shared, exact, simulators)
     for index, (number, instance) in enumerate(instances.items()):
         prices = price_lists[index]
         policies = {str(name): choices[index] for name, choices in chosen.items()}
         policies |= {p.name: Policy(p.threshold, p.order_quantity) for p in instance.policies}
-        highest = judge.expected_rates(optima[index]).profit(prices) if optima else np.nan
-        profits = [judge.expected_rates(policy).profit(prices) for policy in policies.values()]
+        highest = judge.exact_profit(optima[index], prices) if optima else np.nan
+        profits = [judge.exact_profit(policy, prices) for policy in policies.values()]
         losses = loss_pct(np.array(profits), np.array(highest), sense=-1)
-        for (name, policy), profit, loss in zip(policies.items(), profits, losses, strict=True):
+        for (name, policy), profit, loss in zip(
+            policies.items(), profits, losses.tolist(), strict=True
+        ):
             samples, values = judge.samples(policy, prices)
             if name == "best" and shared.simulation.cycles is None and loss > 100 * PRECISION:
                 missed = f"the simulated search ended {amount(loss, 2)} % below 'exact'"
@@ -75,14 +81,20 @@ def simulator(instance: AgeBatch, purpose: str, replications: int, cycles: int) 
 class _Judge:
     """Simulates policies for any prices. Many price lists lead to the same policy."""
 
-    def __init__(self, shared: AgeBatch, exact: ExactSolver) -> None:
+    def __init__(self, shared: AgeBatch, exact: ExactSolver, simulators: Simulators) -> None:
         self._settings = shared.simulation
         purpose = "evaluation" if shared.search.judge_on == "fresh" else "search"
-        # The first effort's lifetimes are kept, and those of the latest larger one.
-        self._simulator = lru_cache(2)(partial(simulator, shared, purpose))
-        self._expected = cache(exact.cycle)
-        self.expected_rates = cache(self._expected_rates)
-        self._simulated = cache(self._simulate)
+        self._simulator = partial(simulators, purpose)
+        self._exact = exact
+        self._rates: dict[Policy, Rates] = {}
+        self._simulated: dict[tuple[Policy, int, int], tuple[Rates, dict[str, Floats]]] = {}
+
+    def exact_profit(self, policy: Policy, prices: Prices) -> float:
+        if policy not in self._rates:
+            # As plain numbers, which are far quicker to price than arrays of one.
+            rates: list[Any] = [rate.item() for rate in self._exact.cycle(policy).rates()]
+            self._rates[policy] = Rates(*rates)
+        return float(self._rates[policy].profit(prices))
 
     def samples(self, policy: Policy, prices: Prices) -> tuple[dict[str, Floats], dict[str, Any]]:
         """The samples of a policy's row, and the values that say how sure they are."""
@@ -96,8 +108,10 @@ class _Judge:
             cycles = max(cycles, FEWEST_CYCLES)
 
         def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
-            length = int(cycles * effort.stretch)
-            rates, measures = self._simulated(policy, effort.replications, length)
+            run = policy, effort.replications, int(cycles * effort.stretch)
+            if run not in self._simulated:
+                self._simulated[run] = self._simulate(*run)
+            rates, measures = self._simulated[run]
             profit = rates.profit(prices)
             return {"profit_rate": profit, **measures}, Estimate(profit)
 
@@ -113,7 +127,7 @@ class _Judge:
 
     def _against_exact(self, estimate: Estimate, policy: Policy, prices: Prices) -> dict[str, str]:
         """Stated runs may have seen too few of the dear failures for their interval to hold."""
-        exact = float(self.expected_rates(policy).profit(prices))
+        exact = self.exact_profit(policy, prices)
         error = estimate.share(abs(estimate.mean - exact))
         if error <= PRECISION or error <= min(3 * estimate.noise, GROSS_ERROR):
             return {}
@@ -122,32 +136,38 @@ class _Judge:
             "exact_profit_rate; state a longer one, or leave it out"
         }
 
-    def _expected_rates(self, policy: Policy) -> Rates:
-        """As plain numbers, which are far quicker to price than arrays of one."""
-        return Rates(*(rate[0] for rate in self._expected(policy).rates()))
-
     def _simulate(
         self, policy: Policy, replications: int, cycles: int
     ) -> tuple[Rates, dict[str, Floats]]:
         threshold = np.array([policy.threshold])
         simulator = self._simulator(replications, cycles)
         cycle = simulator.run(threshold, policy.order_quantity)
-        failures = self._expected(policy).failures
-        if not self._settings.is_fixed and failures[0] < RARE * policy.order_quantity:
-            cycle = cycle._replace(failures=np.broadcast_to(failures, cycle.failures.shape))
+        if not self._settings.is_fixed:
+            cycle = _with_rare_failures(cycle, self._exact.cycle(policy).failures)
         measures = {name: column[:, 0] for name, column in cycle.measures().items()}
         up, available = 100 * simulator.mean_shares(*policy)
         thesis = {"thesis_uptime_pct": up, "thesis_spare_available_pct": available}
         return Rates(*(rate[:, 0] for rate in cycle.rates())), measures | thesis
 
 
+def _with_rare_failures(cycle: Cycle, expected: Floats) -> Cycle:
+    is_rare = expected < RARE * cycle.order_quantity
+    return cycle._replace(failures=np.where(is_rare, expected, cycle.failures))
+
+
 def _choose(
-    approach: str, shared: AgeBatch, price_lists: Sequence[Prices], optima: Sequence[Policy]
+    approach: str,
+    shared: AgeBatch,
+    simulators: Simulators,
+    price_lists: Sequence[Prices],
+    optima: Sequence[Policy],
 ) -> Sequence[Policy]:
+    if approach == "exact":
+        return optima
     system = shared.parameters.system()
     grid = Grid.of(system, shared.search.step)
     if approach == "best":
-        return _by_simulation(shared, grid, price_lists, optima)
+        return _by_simulation(shared, simulators, grid, price_lists, optima)
     if approach not in APPROXIMATIONS:
         return SequentialSearch(system, grid).policies(approach, price_lists)
 
@@ -159,7 +179,11 @@ def _choose(
 
 
 def _by_simulation(
-    shared: AgeBatch, grid: Grid, price_lists: Sequence[Prices], optima: Sequence[Policy]
+    shared: AgeBatch,
+    simulators: Simulators,
+    grid: Grid,
+    price_lists: Sequence[Prices],
+    optima: Sequence[Policy],
 ) -> list[Policy]:
     """Unless the cycles are stated, a larger batch gets fewer, since each holds more lives."""
     system, settings = shared.parameters.system(), shared.simulation
@@ -175,13 +199,12 @@ def _by_simulation(
             # Where no failure is seen, the search would take a long threshold for a safe one.
             rule = renewal.first_approximation
             expected = renewal.Formula.of(system, thresholds, rule).cycle(order_quantity).failures
-            is_rare = expected < RARE * order_quantity
-            cycle = cycle._replace(failures=np.where(is_rare, expected, cycle.failures))
+            cycle = _with_rare_failures(cycle, expected)
         return Rates(*(rate.mean(axis=0) for rate in cycle.rates()))
 
     chosen: dict[int, Policy] = {}
     for cycles, members in groups.items():
-        search = simulator(shared, "search", replications, cycles)
+        search = simulators("search", replications, cycles)
         own = [price_lists[index] for index in members]
         found = joint_search(system, grid, partial(evaluate, search), own)
         chosen |= dict(zip(members, found, strict=True))

@@ -10,6 +10,7 @@ import numpy as np
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import Protocol
 from jsp.engine.fleet.system import Policy, Rates
+from jsp.engine.intervals import half_width
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Run, Streams, View
 from jsp.experiments.models.fleet.budget import frontier_plot, has_a_budget
@@ -57,8 +58,6 @@ class _Subject(NamedTuple):
         return np.array([paths.rates(own, RUNS, paths.window(own, RUN_UNITS)) for own in policies])
 
     def plot_costs(self, axes: Axes, places: Floats, rates: Floats, label: str) -> None:
-        from jsp.engine.intervals import half_width  # SciPy
-
         costs = self.given.prices().weights() @ rates
         axes.errorbar(
             places, costs.mean(axis=1), half_width(costs), **canvas.series(0, label=label)

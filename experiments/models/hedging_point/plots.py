@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jsp.engine.hedging_point.cell import Policy
+from jsp.engine.intervals import half_width
 from jsp.engine.streams import Streams
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.model import Run, View
@@ -61,7 +62,6 @@ def _sample_path(run: Run) -> Figure:
 
 def _availability(run: Run) -> Figure:
     from jsp.engine.hedging_point.simulation import Draws, simulate  # numba
-    from jsp.engine.intervals import half_width
 
     run = run.first_instance()
     cell, policies = run.instance.parameters.cell(), _cheapest_by_rule(run)

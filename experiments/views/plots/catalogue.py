@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from jsp.engine.intervals import half_width
 from jsp.experiments.ground.errors import InputError, suggest
 from jsp.experiments.ground.wording import spaced
 from jsp.experiments.model import Run, View
@@ -70,8 +71,6 @@ def _mean_by_level(run: Run, column: str, approaches: Sequence[str], title: str)
     Instances share their random numbers, so an interval comes from the means over all of a level's
     instances within each replication.
     """
-    from jsp.engine.intervals import half_width  # SciPy
-
     factors: dict[str, dict[str, pd.DataFrame]] = {}
     for factor, level, rows in by_level(run, run.policies):
         factors.setdefault(factor, {})[level] = rows

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jsp.engine.arrays import Flags
+from jsp.engine.intervals import half_width
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import count, listing
 from jsp.experiments.model import Run, Table
@@ -118,8 +119,6 @@ class Significance:
 
 def _interval(samples: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[float]"]:
     """Row means and half-widths. Cases may differ in their number of replications."""
-    from jsp.engine.intervals import half_width  # SciPy, which most tables do without
-
     counts = samples.count(axis="columns").to_numpy()
     margin = np.full(len(samples), np.nan)
     for size in np.unique(counts):
