@@ -58,15 +58,19 @@ def run(
     if out and len(names) > 1:
         raise InputError("--out is one run's folder; give one config with it")
 
-    from jsp.experiments.config.sources import read_plan
-    from jsp.experiments.running.runner import execute
     from jsp.experiments.running.workers import Workers
 
     changes = options.overrides(overrides)
-    plans = [read_plan(name, seed=seed, overrides=changes) for name in names]
-    _check(plans)
     failed = False
-    with closing(Workers(jobs, kept=len(plans) > 1)) as workers:
+    with closing(Workers(jobs, kept=len(names) > 1)) as workers:
+        if names[0] in study_files() and not (dry_run or scheduler):
+            workers.start_early()  # a user's config may well be one task, which needs no worker
+
+        from jsp.experiments.config.sources import read_plan
+        from jsp.experiments.running.runner import execute
+
+        plans = [read_plan(name, seed=seed, overrides=changes) for name in names]
+        _check(plans)
         for plan in plans:
             if dry_run:
                 _print_size(plan, workers.jobs)

@@ -23,14 +23,14 @@ WITHOUT_JSP = "import sys; sys.modules['jsp'] = None"
 # Its worker does three tasks and then waits, so that a test can act in the middle of a run.
 STALLS = """
 import itertools, time
-from jsp.experiments.running import cluster
+from jsp.experiments.running.tasks import Task
 
-def perform(task, original=cluster.perform, calls=itertools.count()):
+def perform(task, original=Task.perform, calls=itertools.count()):
     if next(calls) >= 3:
         time.sleep(600)
     return original(task)
 
-cluster.perform = perform
+Task.perform = perform
 """
 
 

@@ -10,7 +10,8 @@ import psutil
 import pytest
 
 from jsp.experiments.ground import machine
-from jsp.experiments.running.workers import usable_cores, wait_for_exit
+from jsp.experiments.running.pool import wait_for_exit
+from jsp.experiments.running.workers import usable_cores
 
 GB = 10**9
 

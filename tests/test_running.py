@@ -1,14 +1,19 @@
 import json
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from jsp.experiments import InputError, load, run
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.running.runner import execute
+from jsp.experiments.running.workers import Workers
 from tests.support import pump, row
 
 DESIGN = pump(
@@ -100,3 +105,18 @@ def test_a_missing_label_is_an_empty_cell(missing):
 def test_any_other_nan_is_refused_by_its_key(config, key):
     with pytest.raises(InputError, match=key):
         run(config)
+
+
+def test_a_worker_that_started_early_is_joined_by_the_others():
+    with closing(Workers(2, kept=True)) as workers:
+        workers.start_early()
+        early = _worker_processes()
+        result = execute(read_plan(DESIGN), workers)
+        later = _worker_processes()
+    assert (len(early), len(later), early <= later) == (1, 2, True)
+    assert result.manifest["files"] == run(DESIGN, out="alone", jobs=1).manifest["files"]
+
+
+def _worker_processes():
+    children = psutil.Process().children()
+    return {child.pid for child in children if "LokyProcess" in " ".join(child.cmdline())}

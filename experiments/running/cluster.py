@@ -15,7 +15,7 @@ from typing import Any
 from jsp.experiments.ground.errors import InputError, JspError
 from jsp.experiments.ground.wording import count
 from jsp.experiments.running.background import in_background, next_from
-from jsp.experiments.running.tasks import Task, TaskResult, perform
+from jsp.experiments.running.tasks import Task, TaskResult
 from jsp.experiments.store.manifest import versions
 
 log = logging.getLogger(__name__)
@@ -187,7 +187,7 @@ class _Parcel:
 def _perform_if_alike(task: Task, expected: dict[str, str]) -> TaskResult:
     """A worker may get a task before we have seen it join, so each task checks its own."""
     _require_alike("a worker", versions(task.model.package), expected)
-    return perform(task)
+    return task.perform()
 
 
 def _require_alike(who: str, theirs: dict[str, str], ours: dict[str, str]) -> None:

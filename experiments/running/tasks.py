@@ -41,6 +41,33 @@ class Task:
         approaches = next(iter(self.instances.values())).approaches
         return approaches[0] if approaches else "given policies"
 
+    def perform(self) -> "TaskResult":
+        """Solve the task. If that fails, halve it until the instances at fault stand alone."""
+        import scipy.special  # noqa: F401  It loads a BLAS, whose threads can then be limited.
+
+        recorder = Recorder(self.model.objective, self.model.policy_columns)
+        try:
+            # One thread per worker: no oversubscription, and the same sums with any number of jobs.
+            with threadpool_limits(1), activity.named(self.approach):
+                self.model.hooks.solve(self.instances, recorder)
+            frames = recorder.frames()
+            _check_rows(self, frames.get("policies", []))
+            return TaskResult(self.number, frames)
+        except Exception as error:
+            if len(self.instances) == 1 and isinstance(error, UnsolvableError):
+                return self.failed(str(error))
+            if len(self.instances) == 1:
+                return self.failed(f"{type(error).__name__}: {error}", traceback.format_exc())
+
+        result = TaskResult(self.number)
+        members = list(self.instances.items())
+        for half in members[: len(members) // 2], members[len(members) // 2 :]:
+            part = Task(self.number, self.model, dict(half)).perform()
+            result.failures += part.failures
+            for name, blocks in part.frames.items():
+                result.frames.setdefault(name, []).extend(blocks)
+        return result
+
     def failed(self, message: str, details: str = "") -> "TaskResult":
         if self.approach:
             message = f"{self.approach}: {message}"
@@ -80,34 +107,6 @@ def _by_approach(instance: Instance) -> Iterator[Instance]:
         yield instance.only(approach)
     if instance.policies:
         yield instance.model_copy(update={"approaches": ()})
-
-
-def perform(task: Task) -> TaskResult:
-    """Solve a task. If that fails, halve it until the instances at fault stand alone."""
-    import scipy.special  # noqa: F401  It loads SciPy's BLAS, whose threads can then be limited.
-
-    recorder = Recorder(task.model.objective, task.model.policy_columns)
-    try:
-        # One thread per worker: no oversubscription, and the same sums with any number of jobs.
-        with threadpool_limits(1), activity.named(task.approach):
-            task.model.hooks.solve(task.instances, recorder)
-        frames = recorder.frames()
-        _check_rows(task, frames.get("policies", []))
-        return TaskResult(task.number, frames)
-    except Exception as error:
-        if len(task.instances) == 1 and isinstance(error, UnsolvableError):
-            return task.failed(str(error))
-        if len(task.instances) == 1:
-            return task.failed(f"{type(error).__name__}: {error}", traceback.format_exc())
-
-    result = TaskResult(task.number)
-    members = list(task.instances.items())
-    for half in members[: len(members) // 2], members[len(members) // 2 :]:
-        part = perform(Task(task.number, task.model, dict(half)))
-        result.failures += part.failures
-        for name, blocks in part.frames.items():
-            result.frames.setdefault(name, []).extend(blocks)
-    return result
 
 
 def _check_rows(task: Task, blocks: list[Block]) -> None:
