@@ -100,14 +100,18 @@ def _figure(cells: dict[str, str], about: dict[str, Any]) -> Figure:
 def study_of(run: Run) -> str | None:
     """The shipped study that a run is, or that `jsp new` copied it from."""
     config = run.manifest["config"]
-    shipped = {name: read_yaml(path).data for name, path in study_files().items()}
     matches = [
         name
-        for name, study in shipped.items()
+        for name, study in _shipped_studies().items()
         if study["model"] == config["model"]
         and (name == run.name or study["description"] == config.get("description"))
     ]
     return matches[0] if matches else None
+
+
+@cache
+def _shipped_studies() -> dict[str, Any]:
+    return {name: read_yaml(path).data for name, path in study_files().items()}
 
 
 def figures_of(run: Run) -> list[Figure]:
