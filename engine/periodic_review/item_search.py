@@ -5,8 +5,12 @@ costs less than
 
     L(S) = min(c, b) (T − (W[P] − S)⁺) + c (S − T)⁺ + Σ h (S − A[t])⁺ + b (W[t] − S)⁺,
 
-which is convex. An S above T + 1 never helps. Demands are by scenario and period, and costs are
-added over the scenarios.
+which is convex. An S above T + 1 never helps. With V the demand since the stock was last read for
+an order, the net stock is at least s − V less the backlog at that review. So no S costs less than
+
+    M(s) = min(c, b) T + min(1, b / (h t_o + c)) (c (s − V[P])⁺ + Σ h (s − V[t])⁺),
+
+which rises with s. Demands are by scenario and period, and costs are added over the scenarios.
 """
 
 import numpy as np
@@ -166,6 +170,36 @@ def _lowest_bound(so_far: Floats, recent: Floats, costs: Costs) -> tuple[int, fl
 
 
 @kernel
+def _exposure(demand: Floats, review: int, recent: Floats) -> Floats:
+    """V, which begins a period before W."""
+    exposure = recent.copy()
+    for period in range(review, demand.shape[1]):
+        for scenario in range(len(demand)):
+            exposure[scenario, period] += demand[scenario, period - period % review - 1]
+    return exposure
+
+
+@vector_kernel
+def _affordable_point(exposure: Floats, review: int, costs: Costs, room: float, top: int) -> int:
+    """The highest s up to `top` at which the second term of M is within the room, by bisection."""
+    _, unit, holding, backorder = costs
+    saved = holding * review + unit  # at most, by a unit of backlog
+    share = backorder / saved if backorder < saved else 1.0
+    low, high = 0, top
+    while low < high:
+        point, held, left = (low + high + 1) // 2, 0.0, 0.0
+        for scenario in range(exposure.shape[0]):
+            for period in range(exposure.shape[1]):
+                held += max(point - exposure[scenario, period], 0.0)
+            left += max(point - exposure[scenario, -1], 0.0)
+        if share * (holding * held + unit * left) <= room:
+            low = point
+        else:
+            high = point - 1
+    return low
+
+
+@kernel
 def best_levels(
     demand: Floats, review: int, costs: Costs, highest_point: float, ceiling: float, lanes: Floats
 ) -> tuple[float, int, int, int]:
@@ -182,6 +216,7 @@ def best_levels(
     floors, totals = np.empty((LANES, len(demand))), np.empty(LANES)
     levels, work = np.empty(LANES), np.empty((3, len(demand)))
     best, best_point, best_level, paths = np.inf, -1, -1, 0
+    exposure, last_limit = _exposure(demand, review, recent), np.inf
 
     for step in 1, -1:
         first = start if step > 0 else start - 1
@@ -191,6 +226,11 @@ def best_levels(
             limit = min(best, ceiling) * (1 + TIE)
             if _bound(so_far, recent, levels[0], costs, floors[0]) > limit:
                 break
+            if limit < last_limit:
+                room, last_limit = limit - unavoidable.sum(), limit
+                highest_point = min(
+                    highest_point, _affordable_point(exposure, review, costs, room, top)
+                )
             # Letting each scenario have its own s is a far tighter bound, and rules out most S.
             for lane in range(LANES):
                 totals[lane] = _bound(so_far, recent, levels[lane], costs, floors[lane])
