@@ -24,6 +24,7 @@ from jsp.engine.condition_based.system import SMALL_POSITION, Ordering
 PLAIN_STEPS = 200
 DAMPING = 0.8
 EARLY_JUMP = 12
+FURTHER_STEPS = 25  # beyond the tolerance, to settle a comparison
 PROOF_STEPS = 8000  # the most that a policy's own cost may take, as an upper bound
 MOST_IMPROVEMENTS = 40  # of a policy, in one jump
 TIE = 1e-9  # between decisions, as a share of the cost rate
@@ -73,6 +74,19 @@ class Solution:
         own = self.policy.cost_rate
         scale = self.cost_rate / own if own else 1.0
         return {kind: scale * rate for kind, rate in self.policy.split.items()}
+
+    def costs_less_than(self, cost_rate: float) -> bool:
+        """A few more steps often raise m above it, which saves the work of the policy's cost."""
+        process, values, lower = self.process, self.values.copy(), self.lower_bound
+        for _ in range(FURTHER_STEPS):
+            if lower >= cost_rate:
+                return False
+            best = process.best(values)
+            lower, upper = sweeps.spread(values, best, process.operating)
+            if upper < cost_rate:
+                break
+            sweeps.advance(values, best, process.operating, 1.0)
+        return self.cost_rate < cost_rate
 
 
 def solve(

@@ -97,5 +97,4 @@ def _gains(wider: Solution, best: Solution) -> bool:
     share = 1 - best.stopping.tolerance / 10
     if wider.upper_bound < share * best.lower_bound:
         return True
-    enough = share * best.cost_rate
-    return wider.lower_bound < enough and wider.cost_rate < enough
+    return wider.costs_less_than(share * best.cost_rate)
