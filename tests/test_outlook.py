@@ -45,6 +45,13 @@ def test_a_short_run_is_not(model, caplog):
     assert "may take" not in announcement(template(model), caplog)
 
 
+def test_the_longest_tasks_go_first():
+    config = template("condition-based", factors={"components": [2, 8, 4]}, approaches=["optimal"])
+    tasks = split(read_plan(config))
+    ordered = outlook.Outlook("job", tasks, jobs=2).longest_first(tasks)
+    assert [task.number for task in ordered] == [1, 2, 0]
+
+
 def test_a_run_that_is_longer_than_foreseen_says_so_once(caplog, monkeypatch):
     watched = outlook.Outlook("job", split(read_plan("cbm")), jobs=1)
     monkeypatch.setattr(outlook, "LONG", -1)

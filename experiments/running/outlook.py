@@ -21,17 +21,20 @@ class Outlook:
     def __init__(self, name: str, tasks: Sequence[Task], jobs: int | None) -> None:
         self._name, self._jobs, self._start = name, jobs, time.monotonic()
         self._by_remedy: dict[str, float] = defaultdict(float)
-        each = []
+        self._each = {task.number: 0.0 for task in tasks}
         for task in tasks:
             # Instances of one task share much of their work.
             repeats = len(task.instances) ** 0.75
-            workloads = list(next(iter(task.instances.values())).workloads())
-            each.append(repeats * sum(seconds for seconds, _ in workloads))
-            for seconds, remedy in workloads:
+            for seconds, remedy in next(iter(task.instances.values())).workloads():
+                self._each[task.number] += repeats * seconds
                 self._by_remedy[remedy] += repeats * seconds
-        self.seconds = max([sum(each) / (jobs or 1), *each])
+        self.seconds = max([sum(self._each.values()) / (jobs or 1), *self._each.values()])
         self._tasks = len(tasks)
         self._has_warned = self._has_seen_compiling = False
+
+    def longest_first(self, tasks: Sequence[Task]) -> list[Task]:
+        """So that no core is left alone with a long task at the end."""
+        return sorted(tasks, key=lambda task: -self._each[task.number])
 
     def announce(self) -> None:
         if self.seconds > LONG:

@@ -113,6 +113,7 @@ def _compute(
     done, activity = kept, ""
     outlook = Outlook(plan.name, pending, None if scheduler else workers.jobs)
     outlook.announce()
+    pending = outlook.longest_first(pending)
 
     def report(current: str) -> None:
         nonlocal activity
