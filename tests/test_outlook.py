@@ -46,10 +46,10 @@ def test_a_short_run_is_not(model, caplog):
 
 
 def test_the_longest_tasks_go_first():
-    config = template("condition-based", factors={"components": [2, 8, 4]}, approaches=["optimal"])
-    tasks = split(read_plan(config))
+    config = template("condition-based", factors={"components": [2, 8, 4]})
+    tasks = [task for task in split(read_plan(config)) if task.approach == "optimal"]
     ordered = outlook.Outlook("job", tasks, jobs=2).longest_first(tasks)
-    assert [task.number for task in ordered] == [1, 2, 0]
+    assert [list(task.instances) for task in ordered] == [[2], [3], [1]]
 
 
 def test_a_run_that_is_longer_than_foreseen_says_so_once(caplog, monkeypatch):

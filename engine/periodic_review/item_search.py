@@ -23,6 +23,7 @@ LANES = 64  # values of S that are simulated side by side
 # Parts of one work array. With fixed offsets the compiler can see that they do not overlap.
 POINT, LEVEL, NET, ORDERED, CHANGE, ORDERS, HELD, NETS = range(0, 8 * LANES, LANES)
 STRIDE = 4  # periods for which a lane stays in the processor's registers
+PATHS_PER_PASS = 4  # a pass of all lanes takes about as long as this many single paths
 LARGEST_SINGLE = 2**24  # up to which single precision counts exactly
 Costs = tuple[float, float, float, float]  # per order, unit bought, unit held and unit backordered
 
@@ -61,8 +62,8 @@ def _path_cost(
 @vector_kernel
 def _least_costs(
     demand: Floats, review: int, levels: Floats, highest: float, costs: Costs, work: Floats
-) -> Floats:
-    """For each of many S, one scenario's cost with the s that suits it best.
+) -> tuple[Floats, int]:
+    """For each of many S, one scenario's cost with the s that suits it best; and the passes made.
 
     This is `_path_cost` with a lane for each S, so that it vectorises. Every lane jumps from one s
     that matters to the next.
@@ -79,8 +80,9 @@ def _least_costs(
     least, total = np.full(LANES, np.inf), demand.sum()
     for lane in range(LANES):
         work[POINT + lane], work[LEVEL + lane] = 0, levels[lane]
-    moved = LANES
+    moved, passes = LANES, 0
     while moved:
+        passes += 1
         for lane in range(LANES):
             work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = 0, 0, np.inf
             work[ORDERS + lane] = work[HELD + lane] = work[NETS + lane] = 0
@@ -95,7 +97,7 @@ def _least_costs(
             is_open = work[CHANGE + lane] <= min(highest, work[LEVEL + lane])
             work[POINT + lane] = work[CHANGE + lane] if is_open else work[POINT + lane]
             moved += is_open
-    return least
+    return least, passes
 
 
 @tight_kernel
@@ -235,7 +237,10 @@ def best_levels(
             for lane in range(LANES):
                 totals[lane] = _bound(so_far, recent, levels[lane], costs, floors[lane])
             for scenario in range(len(demand)):
-                least = _least_costs(demand[scenario], review, levels, highest_point, costs, lanes)
+                least, passes = _least_costs(
+                    demand[scenario], review, levels, highest_point, costs, lanes
+                )
+                paths += passes * PATHS_PER_PASS
                 for lane in range(LANES):
                     totals[lane] += least[lane] - floors[lane, scenario]
                     floors[lane, scenario] = least[lane]

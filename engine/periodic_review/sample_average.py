@@ -50,7 +50,7 @@ def choose(
         if count:
             policy, cost = optimum(Sample.of(scenarios), allowed)
         elif may_prove:
-            most_paths = MOST_PROVING / 2 / plant.periods
+            most_paths = MOST_PROVING / plant.periods
             proved, left_open = attempt_proof(Sample.of(scenarios), allowed, most_paths=most_paths)
             policy, cost = descents.best_with(scenarios, proved, left_open)
             may_prove = not left_open

@@ -204,12 +204,12 @@ class PeriodicReview(model.Instance):
         spread = 0.2 if given.demand == "poisson" else given.variation or 0
         for approach in self.approaches:
             # A proof slows as paths grow long, and as the scenarios that share a policy differ.
-            seconds = 5e-7 * cells * max(given.periods / 48, 1) ** 2
+            seconds = 2.5e-7 * cells * max(given.periods / 48, 1) ** 2
             if approach == "mean-demand":
                 seconds /= self._scenarios()
             elif approach == "sample-average":
                 seconds *= min(max(spread / 0.1, 1), 10) ** 1.7
-                seconds = seconds if self.search.scenarios else min(seconds, 3e-6 * cells)
+                seconds = seconds if self.search.scenarios else min(seconds, 1e-6 * cells)
             yield model.Workload(seconds * len(self.allowed(approach)), remedy)
         if "genetic" in self.approaches:
             generations = genetic.budget * (genetic.generations + genetic.second_generations)
