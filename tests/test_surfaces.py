@@ -33,6 +33,11 @@ def in_blocks(function, noise=0.0):
     )
 
 
+def block_effects(fit):
+    """For each observation, what the fit adds for its block."""
+    return fit.response - fit.residuals - fit.polynomial(fit.coded)
+
+
 @pytest.mark.parametrize(
     ("design", "size"),
     [("full-factorial", 27), ("box-behnken", 13), ("central-composite", 15), ("face-centred", 15)],
@@ -43,7 +48,7 @@ def test_every_design_recovers_a_quadratic(design, size):
     assert ((surface.points >= 0) & (surface.points <= 10)).all()
     assert list(surface.optimum) == approx([3, 7, 4])
     assert surface.predicted == approx(50)
-    assert list(surface.fit.block_effects) == approx([0, 2, -2], abs=1e-9)
+    assert list(block_effects(surface.fit)[:3]) == approx([0, 2, -2], abs=1e-9)
     kept = [row.term for row in surface.fit.coefficients()]
     assert kept == ["intercept", "x", "y", "z", "x^2", "y^2", "z^2", "x*y"]
     assert list(surface.cautions()) == []
@@ -69,7 +74,8 @@ def test_the_predicted_r2_equals_refitting_without_each_point(surface):
     for left_out in range(81):
         rest = np.arange(81) != left_out
         other = Fit("xyz", fit.coded[rest], fit.response[rest], blocks[rest])
-        predicted = other.polynomial(fit.coded[left_out]) + other.block_effects[blocks[left_out]]
+        effect = block_effects(other)[blocks[rest] == blocks[left_out]][0]
+        predicted = other.polynomial(fit.coded[left_out]) + effect
         errors.append(fit.response[left_out] - predicted)
     explained = 1 - np.square(errors).sum() / np.square(fit.response - fit.response.mean()).sum()
     assert surface.quality["predicted_r2_pct"] == approx(100 * explained)
@@ -133,7 +139,7 @@ def test_the_chemical_reaction_of_myers_and_others():
     fit = Fit("ab", coded, data["Yield"].to_numpy(), data["Block"].to_numpy())
     intercept, *rest = [row.coefficient for row in fit.coefficients()]
     assert rest == approx([0.932541, 0.577712, -1.308555, -0.933442, 0.125], abs=1e-6)
-    first, second = fit.block_effects
+    first, second = block_effects(fit)[[0, -1]]
     assert [intercept + first, second - first] == approx([84.095427, -4.457530], abs=1e-6)
     canonical = fit.polynomial.canonical()
     assert canonical.shape == "maximum"

@@ -74,11 +74,6 @@ class Fit:
         return Polynomial.of(coefficients, len(self.names))
 
     @property
-    def block_effects(self) -> Floats:
-        later = self._reduced.params[len(self.terms) :]
-        return np.array([-later.sum(), *later])
-
-    @property
     def residuals(self) -> Floats:
         return np.asarray(self._reduced.resid)
 
