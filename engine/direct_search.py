@@ -59,7 +59,8 @@ class DirectSearch:
     def descents(self, starts: Iterable[Floats]) -> list[Found]:
         """Where the search ends from each start, best first, and each valley once."""
         ends = [
-            self._descend(admissible(start, self._factors)) for start in counted(starts, "valley")
+            self._descend(admissible(start, self._factors))
+            for start in counted(starts, "starting point")
         ]
         distinct: list[Found] = []
         for point, cost in sorted(ends, key=lambda found: found[1]):

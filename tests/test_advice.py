@@ -152,6 +152,18 @@ def test_condition_based(approach):
     assert cost == approx(number(words, "cost rate of #"), rel=1e-4)
 
 
+def test_the_levels_at_which_components_are_replaced_explain_what_replacing_costs():
+    prices = {"deterioration_rate": [0.2, 0.5], "replacement_cost": [5, 5, 6, 9, 20]}
+    result = run(template("condition-based", prices, approaches=["optimal"], policies=[]), jobs=1)
+    words, decisions = finding(result)[1], result.frame("decisions")
+    places = ["at level 0", "at level 1", "at level 2", "at level 3", "after a failure"]
+    shares = [number(words, f"# % {place}", 0) / 100 for place in places]
+    replacements = (decisions["probability"] * decisions["replacements"]).sum()
+    mean_price = result.policies["replacement_cost_rate"][0] / replacements
+    rounding = 0.005 * sum(prices["replacement_cost"])  # the shares are whole percents
+    assert np.dot(shares, prices["replacement_cost"]) == approx(mean_price, abs=rounding)
+
+
 @pytest.mark.parametrize("demand", ["normal", "poisson"])
 def test_periodic_review(demand):
     item = {"name": "seal", "unit_cost": 50, "holding_cost": 4, "failures": [5, 9, 7, 8, 6, 9]}

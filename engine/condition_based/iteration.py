@@ -102,7 +102,7 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     is_wide = process.ordering.max_position > SMALL_POSITION  # and so slow to mix
     next_proof, noise = EARLY_JUMP if is_wide else PLAIN_STEPS, 0.0
     least_cost = process.conditions.system.least_cost
-    for step in counted(itertools.count(), f"position {process.ordering.max_position}, iteration"):
+    for step in counted(itertools.count(), f"up to {process.ordering.max_position} spares, step"):
         if step == next_proof and len(process.conditions) <= MOST_CONDITIONS:
             values = _improved(process, values, stopping.tolerance)
         best = process.best(values)

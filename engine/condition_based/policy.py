@@ -52,7 +52,7 @@ class Policy:
         targets = (self.renewed * shape[1] + self.following).ravel()
         shares = np.zeros(shape)
         shares[0, 0] = 1
-        for step in counted(range(self.patience), "long-run shares, step"):
+        for step in counted(range(self.patience), "pricing the policy, step"):
             decided = np.bincount(targets, shares.ravel(), shares.size)
             change = decided.astype(float, copy=False).reshape(shape)
             self.process.conditions.wear(change)

@@ -30,6 +30,7 @@ def advise(run: Run) -> list[str]:
         whose = "No policy of this rule" if is_best else "None of these policies"
         outcome = f"{whose} makes a profit. This one loses {per_time}"
     outcome += f", and the machine is up {chosen['uptime_pct']:.1f} % of the time."
+    outcome += " The rates here are exact, and a table's profit_rate is simulated."
     if math.isinf(chosen["threshold"]) and parameters.lead_time > 0:
         outcome += (
             " Under this model's rule it waits a whole lead time for every order, so ordering "

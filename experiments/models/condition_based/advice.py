@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from jsp.experiments.ground.wording import count, quoted
+import numpy as np
+
+from jsp.experiments.ground.wording import count, listing, quoted
 from jsp.experiments.model import Run
 from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
@@ -26,6 +28,7 @@ def advise(run: Run) -> list[str]:
     lookup = f"jsp table decisions {run.argument} {flags}"
     return [
         f"{rule(run.units.period, chosen)} {outcome(run)}",
+        *_replacement_levels(run, chosen),
         "To look up the decision in a state:",
         lookup,
         *given,
@@ -45,6 +48,23 @@ def rule(period: str, row: Row) -> str:
         f"In each {period}, replace and order as the table `decisions` says. That keeps at most "
         f"{count(row['position_limit'], 'spare')} on hand and on order{scope}."
     )
+
+
+def _replacement_levels(run: Run, row: Row) -> list[str]:
+    """At which levels components are replaced in the long run, as a rule of thumb."""
+    decisions = run.where(approach=row["approach"]).frame("decisions")
+    acted = decisions[(decisions["replacements"] > 0) & (decisions["probability"] > 1e-9)]
+    if row["approach"] == "single-component" or acted.empty:
+        return []
+    rates = np.zeros(row["failure_level"] + 1)
+    for choice in acted.groupby(["levels", "replace"], as_index=False)["probability"].sum().values:
+        levels, components, probability = choice
+        for component in components.split(","):
+            rates[int(levels.split(",")[int(component) - 1])] += probability
+    places = [f"at level {level}" for level in range(row["failure_level"])] + ["after a failure"]
+    shares = zip(100 * rates / rates.sum(), places, strict=True)
+    parts = listing(f"{share:.0f} % {place}" for share, place in shares if share > 0.5)
+    return [f"The level to replace at depends on the stock. Of all replacements it makes {parts}."]
 
 
 def _never_replaces(run: Run, approach: str) -> bool:

@@ -10,9 +10,9 @@ from jsp.experiments.views.findings import Row, against_given_policies, outcome
 
 MOST_NAMED = 6
 ORDERING = (
-    "Start with S units of each item. At a review, order an item if it had s or fewer on hand at "
-    "the start of that period. The order comes at the start of the next, and is for S less what "
-    "is then on hand; backorders are served from it, and do not make it larger."
+    "Buy S units of each item for period 1. At a review, order an item if it had s or fewer on "
+    "hand at the start of that period. The order comes at the start of the next, and is for S less "
+    "what is then on hand; backorders are served from it, and do not make it larger."
 )
 HORIZON_EFFECT = (
     "The maintenance interval is partly an effect of the horizon. Here failures do "
@@ -31,7 +31,10 @@ def advise(run: Run) -> list[str]:
     if chosen["basis"] == "wait-and-see":
         result += " It averages policies that each knew their scenario; sample-average does better."
     given = against_given_policies(run, rule=partial(_plan, run))
-    return [_plan(run, chosen), ORDERING, result, *given, HORIZON_EFFECT]
+    paragraphs = [_plan(run, chosen), ORDERING, result, *given]
+    if chosen["review_interval"] * chosen["maintenance_multiple"] > 1:
+        paragraphs.append(HORIZON_EFFECT)
+    return paragraphs
 
 
 def _plan(run: Run, row: Row) -> str:
