@@ -126,7 +126,11 @@ class Weibull(Distribution):
         return np.asarray(failed + np.where(hazard < np.inf, time, 0.0) * np.exp(-hazard))
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
-        return self.scale * generator.standard_exponential(count) ** (1 / self.shape)
+        hazards = generator.standard_exponential(count)
+        if self.shape in (1, 2):  # NumPy has quick ways to these powers
+            return self.scale * hazards ** (1 / self.shape)
+        with np.errstate(divide="ignore"):  # this takes half the time of any other power
+            return self.scale * np.exp(np.log(hazards) / self.shape)
 
 
 @dataclass(frozen=True)
