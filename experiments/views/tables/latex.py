@@ -5,7 +5,9 @@ What is too wide goes on in a further panel, and what is too long in a further f
 
 import math
 import re
+from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 
 from jsp.experiments.ground.wording import folded, one_line
 from jsp.experiments.model import Table
@@ -54,15 +56,14 @@ def latex(table: Table) -> str:
     pages: list[list[str]] = [[]]
     left = room
     for panel in _fitting(table):
-        rows, taken = list(panel.rows), len(panel.heading) + RULES
+        rows, taken = deque(panel.rows), len(panel.heading) + RULES
         while True:
-            if pages[-1] and left < taken + min(
-                sum(map(len, rows)), 5 + len(rows[0]) if rows else 0
-            ):
-                pages, left = [*pages, []], room
+            if pages[-1] and left < taken + _worth_a_start(rows):
+                pages.append([])
+                left = room
             own, left = list[Lines](), left - taken
             while rows and (not own or len(rows[0]) <= left):
-                own.append(rows.pop(0))
+                own.append(rows.popleft())
                 left -= len(own[-1])
             pages[-1] += _tabular(panel, own)
             if not rows:
@@ -70,7 +71,8 @@ def latex(table: Table) -> str:
             left = 0
     for note in map(one_line, table.notes):
         if (height := math.ceil(len(note) / CHARACTERS)) > left:
-            pages, left = [*pages, []], room
+            pages.append([])
+            left = room
         pages[-1].append(rf"{{\raggedright {_escaped(note)}\par}}")
         left -= height
     lines = [r"% Needs \usepackage{booktabs}"]
@@ -82,6 +84,12 @@ def latex(table: Table) -> str:
         style = rf"\footnotesize\setlength{{\tabcolsep}}{{{BETWEEN_COLUMNS // 2}pt}}\smallskip"
         lines += [r"\begin{table}", r"\centering", caption, style, *page, r"\end{table}"]
     return "\n".join(lines) + "\n"
+
+
+def _worth_a_start(rows: deque[Lines]) -> int:
+    """The lines for which a page must have room: the first row and five more, or all there are."""
+    heights = [len(row) for row in islice(rows, 6)]
+    return sum(heights[:1]) + min(sum(heights[1:]), 5)
 
 
 def _fitting(table: Table) -> list[Panel]:
