@@ -12,6 +12,7 @@ from importlib import resources
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from jsp.experiments import run
@@ -149,3 +150,13 @@ def text_of(page):
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+def damaged(data, content, characters):
+    """The bytes with a few stretches replaced by junk, which Hypothesis' `data` draws."""
+    content = bytearray(content)
+    junk = st.binary(max_size=3) | st.text(characters, max_size=6).map(str.encode)
+    for _ in range(data.draw(st.integers(1, 4))):
+        start = data.draw(st.integers(0, len(content)))
+        content[start : start + data.draw(st.integers(0, 12))] = data.draw(junk)
+    return bytes(content)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from jsp.experiments import InputError
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.registry import PACKAGES
-from tests.support import template
+from tests.support import damaged, template
 
 KEYS = "model name parameters factors sweeps cases labels approaches policies simulation search"
 KEYS += " lifetime lifetime.shape fit distribution regions horizon items lead_time genetic x"
@@ -63,12 +63,6 @@ def test_overrides(model, keys, value):
 @settings(max_examples=300)
 @given(MODELS, st.data())
 def test_damaged_text(model, data):
-    content = bytearray((resources.files(PACKAGES[model]) / "template.yaml").read_bytes())
-    for _ in range(data.draw(st.integers(1, 3))):
-        start = data.draw(st.integers(0, len(content)))
-        junk = st.binary(max_size=2) | st.text("[]{}:,-&*!|>'\"#%\n\t e.0<?", max_size=5).map(
-            str.encode
-        )
-        content[start : start + data.draw(st.integers(0, 12))] = data.draw(junk)
-    Path("fuzzed.yaml").write_bytes(content)
+    content = (resources.files(PACKAGES[model]) / "template.yaml").read_bytes()
+    Path("fuzzed.yaml").write_bytes(damaged(data, content, "[]{}:,-&*!|>'\"#%\n\t e.0<?"))
     check("fuzzed.yaml")

@@ -15,7 +15,7 @@ from jsp.experiments import InputError
 from jsp.experiments.ground import limits
 from jsp.experiments.inputs.sheets.reading import read_sheet
 from jsp.experiments.model import Source
-from tests.support import workbook
+from tests.support import damaged, workbook
 
 CLEAN = "name,lead_time,unit_cost\nseal é,1.5,1200.25\nvalve,20,3\n"
 EUROPEAN = "name;lead_time;unit_cost\nseal é;1,5;1.200,25\nvalve;20;3\n"
@@ -133,15 +133,9 @@ def test_a_table_with_too_many_cells(monkeypatch):
 @given(st.data(), st.sampled_from(sorted(VARIANTS)))
 def test_any_damage_ends_in_a_table_or_a_message(data, variant):
     content = VARIANTS[variant]
-    content = bytearray(content if isinstance(content, bytes) else content.encode())
-    for _ in range(data.draw(st.integers(1, 4))):
-        start = data.draw(st.integers(0, len(content)))
-        junk = data.draw(
-            st.binary(max_size=3) | st.text(',;"\n\r.e9-# ', max_size=6).map(str.encode)
-        )
-        content[start : start + data.draw(st.integers(0, 8))] = junk
+    content = content if isinstance(content, bytes) else content.encode()
     with suppress(InputError):
-        names, (lead_times, costs) = read(bytes(content))
+        names, (lead_times, costs) = read(damaged(data, content, ',;"\n\r.e9-# '))
         assert len(names) == len(lead_times) == len(costs) > 0
         assert all(abs(number) < float("inf") for number in lead_times + costs)
 
