@@ -21,6 +21,7 @@ from jsp.engine.streams import Streams
 GROWTH = 4
 MOST_SCENARIOS = 102_400
 MOST_DRAWS = 6_000_000  # the cap on one sample's demands
+CHEAP_DRAWS = 300_000
 # Beyond this many looks at a period, a larger sample only refines the policies found so far.
 MOST_PROVING = 2e9
 FEWEST_CHECKS = 4000  # scenarios that the policy has not seen
@@ -60,7 +61,9 @@ def choose(
         if count:
             return Chosen(solution, size, [])
         error = _error(scenarios, replace(streams, purpose="check"), solution.policy, most)
-        if error <= precision or 2 * size > most:
+        # A sample can agree with fresh scenarios by luck, so ask for more while that is cheap.
+        is_cheap = size * GROWTH * plant.failures.size <= CHEAP_DRAWS
+        if error <= (precision / 4 if is_cheap else precision) or 2 * size > most:
             break
         rivals.append(solution.policy)
         size = min(size * GROWTH, most)

@@ -73,3 +73,20 @@ def test_poisson_draws_have_their_law():
     drawn = Scenarios(own, Streams(0, "test"), 20_000).failures(0).astype(int).ravel()
     shares = np.bincount(drawn)[:4] / len(drawn)
     assert shares == approx(stats.poisson.pmf(range(4), 0.4), abs=0.004)
+
+
+def test_the_interval_allows_for_a_shortage_too_rare_to_be_seen():
+    item = {"name": "seal", "unit_cost": 10.47, "holding_cost": 1.03}
+    parameters = {
+        "items": [item | {"failures": [15.57, 18.21, 19.17, 11.14, 7.77]}],
+        "defectives": [0, 1.39, 2.77, 4.16, 5.55],
+        "variation": 0.0509,
+        "order_cost": 3.24,
+        "backorder_cost": 209_000,
+        "preventive_cost": 121,
+        "corrective_cost": 21,
+    }
+    result = solved("periodic-review", parameters, simulation={"seed": 7004})
+    only = result.policies.iloc[0]
+    assert only["ran_short_pct"] == 0
+    assert only["total_cost"] == approx(true_cost(result), abs=only["half_width"])

@@ -10,6 +10,7 @@ import numpy as np
 from jsp.engine.activity import counted
 from jsp.engine.arrays import Floats
 from jsp.engine.effort import PRECISION, Effort, Estimate, until_precise
+from jsp.engine.intervals import half_width
 from jsp.engine.periodic_review import recursion, sample_average
 from jsp.engine.periodic_review.exact import Solution, optimum
 from jsp.engine.periodic_review.genetic import Evolution, evolve
@@ -47,7 +48,7 @@ def solve(instances: Mapping[int, PeriodicReview], record: Recorder) -> None:
 
         names = [item.name for item in instance.parameters.items]
         for name, ((policy, in_sample), values) in chosen.items():
-            samples, doubts = _judged(instance, plant, policy)
+            samples, values["half_width"], doubts = _judged(instance, plant, policy)
             if "scenarios" in values and instance.search.scenarios:
                 doubts += sample_average.overfitting(in_sample, Estimate(samples["total_cost"]))
             trace = _trace(plant, policy, names)
@@ -66,8 +67,8 @@ def _given(own: Any) -> Policy:
 
 def _judged(
     instance: PeriodicReview, plant: Plant, policy: Policy
-) -> tuple[dict[str, Floats], list[str]]:
-    """A policy's samples on fresh scenarios, and the doubts about them."""
+) -> tuple[dict[str, Floats], float, list[str]]:
+    """A policy's samples on fresh scenarios, their half-width, and the doubts about them."""
     streams = Streams(instance.simulation.seed, "evaluation")
 
     def simulate(effort: Effort) -> tuple[dict[str, Floats], Estimate]:
@@ -80,7 +81,10 @@ def _judged(
     cap = min(MOST_DRAWS, MOST_ITEM_DRAWS * len(plant.failures))
     budget = instance.simulation.budget(REPLICATIONS, plant.failures.size, cap, most_stretch=1)
     settled = until_precise(simulate, budget)
-    return settled.result, settled.doubts()
+    width = float(half_width(settled.estimate.samples))
+    if budget.has_target:  # a sample with few shortages is both too cheap and too sure
+        width = math.hypot(width, settled.estimate.unseen)
+    return settled.result, width, settled.doubts()
 
 
 def _choose(
