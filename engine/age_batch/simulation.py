@@ -102,7 +102,8 @@ def _totals(
             failures[index] += failed[index]
 
     # The last component: as if it covered the lead time alone, and then where it does not.
-    _serve(rows[0], are_sorted, np.where(covers == 1, delays, 0.0), waited, failed)
+    # No np.where here: a kernel that uses it makes every process import scipy.linalg.
+    _serve(rows[0], are_sorted, (covers == 1) * delays, waited, failed)
     _serve(rows[0], are_sorted, thresholds, service, failed)
     for index in range(len(thresholds)):
         is_alone = covers[index] == 1

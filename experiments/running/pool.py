@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from multiprocessing import resource_tracker as standard_tracker
 from typing import Any
 
@@ -35,7 +36,7 @@ class Pool:
         self._activities: dict[int, str] = {}
         self._executor = loky.ProcessPoolExecutor(
             min(most, _MOST_WORKERS),
-            initializer=_follow_parent,
+            initializer=_prepare,
             initargs=(os.getpid(), self._news),
             env=_WORKER_ENVIRONMENT,
         )
@@ -106,10 +107,14 @@ def _interrupts_held() -> Iterator[None]:
             signal.raise_signal(received[0])
 
 
+def _prepare(parent: int, news: Any) -> None:
+    _follow_parent(parent, news)
+    _load_libraries()
+
+
 def _follow_parent(parent: int, news: Any) -> None:
     """Leave Ctrl-C to the parent, tell it of our work, and exit when it is gone, even killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
 
     def watch() -> None:
         wait_for_exit(parent)
@@ -126,6 +131,16 @@ def _follow_parent(parent: int, news: Any) -> None:
 
     for duty in watch, tell:
         threading.Thread(target=duty, daemon=True).start()
+
+
+def _load_libraries() -> None:
+    """They make many objects and no garbage, so the collector is kept away from them."""
+    gc.disable()
+    for module in "jsp.experiments.running.tasks", "jsp.engine.compiled", "scipy.special":
+        import_module(module)
+    gc.freeze()
+    gc.set_threshold(100_000)  # loading a kernel is no different
+    gc.enable()
 
 
 def wait_for_exit(pid: int) -> None:

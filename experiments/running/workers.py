@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, Future
-from importlib import import_module
 from queue import SimpleQueue
 from typing import TYPE_CHECKING
 
@@ -43,7 +43,7 @@ class Workers:
         """Let one worker load its libraries while this process reads a config of many tasks."""
         if self.jobs > 1:
             self._pool = Pool(self.jobs)
-            self._pool.submit(_import_libraries, when_done=lambda future: None)
+            self._pool.submit(os.getpid, when_done=lambda future: None)  # any call starts one
 
     def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
         """Yield each task's result as soon as it is ready, and report what they are doing."""
@@ -90,8 +90,3 @@ class Workers:
             self.close()
             raise
         return []
-
-
-def _import_libraries() -> None:
-    for module in "jsp.experiments.running.tasks", "jsp.engine.compiled", "scipy.special":
-        import_module(module)
