@@ -3,6 +3,7 @@
 The responses must use common random numbers, so that a point always costs the same.
 """
 
+import copy
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 
@@ -40,6 +41,15 @@ class DirectSearch:
         self._first_steps = first_steps
         self._halvings = halvings
         self._known: dict[tuple[float, ...], float] = {}
+
+    def holding(self, point: Floats, names: Sequence[str]) -> "DirectSearch":
+        """The same search, in which these factors stay as they are at a point."""
+        held = copy.copy(self)
+        held._factors = [
+            factor._replace(lower=value, upper=value) if factor.name in names else factor
+            for factor, value in zip(self._factors, point.tolist(), strict=True)
+        ]
+        return held
 
     def valleys(self, scan: Floats, rough: Response, most: int, shortlist: int = 0) -> Floats:
         """The scan's best points that have no better one near them, best first.

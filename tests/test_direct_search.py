@@ -33,3 +33,13 @@ def test_it_follows_a_slope_far_beyond_its_first_steps():
 def test_a_tie_stays_where_it_is():
     search = DirectSearch(lambda p: np.ones(len(p)), [Factor("x")], lambda _: np.ones(1), 3)
     assert search.descents([np.array([5.0])])[0][0].tolist() == [5]
+
+
+def test_a_factor_that_is_held_stays_where_it_is():
+    def bowl(points):
+        x, n = points.T
+        return (x - 3) ** 2 + (n - x) ** 2
+
+    factors = [Factor("x"), Factor("n", integer=True)]
+    search, start = DirectSearch(bowl, factors, lambda _: np.ones(2), 0), np.array([9.0, 0.0])
+    assert search.holding(start, ["x"]).descents([start])[0][0].tolist() == [9, 9]

@@ -25,6 +25,7 @@ from jsp.engine.streams import Streams
 MOST_RUNS = 400
 LARGEST_GAP = 20_000
 LONGEST_INTERVAL = 10  # in mean lives
+FEWEST_DAYS = 5  # between blocks, for the rounding of lives not to decide the cost
 # Blocks that lose by this much on short runs get no longer ones.
 HOPELESS = 1.1
 
@@ -140,7 +141,10 @@ class _Search:
         contenders = admissible(contenders, self.factors)
         for stage in FINE:
             search = self._at(stage, coarseness=0.125, halvings=1 if stage == FINE[0] else 0)
-            point, _ = search.descents([contenders[search.costs(contenders).argmin()]])[0]
+            point = contenders[search.costs(contenders).argmin()]
+            if stage == FINE[-1]:  # only rare shortages call for it, and they bear on the stock
+                search = search.holding(point, ["age_factor", "interval"])
+            point, _ = search.descents([point])[0]
             estimate = self.estimate(point, stage)
             error = max(estimate.noise, estimate.share(estimate.unseen) / UNSEEN_EVENTS)
             if error <= target:
@@ -150,7 +154,13 @@ class _Search:
 
     def doubts(self, point: Floats, error: float) -> list[str]:
         limited = [f.name for f, x in zip(self.factors, point, strict=True) if x >= f.upper > 1]
-        return search_doubts(limited, error)
+        doubts = search_doubts(limited, error)
+        if self.has_blocks and point[-1] < FEWEST_DAYS:
+            doubts.append(
+                "blocks this close gain by whole periods, since each forestalls the failures of "
+                "its own period; state times and rates in a shorter unit"
+            )
+        return doubts
 
     def costs(self, points: Floats, stage: Stage) -> Floats:
         policies = [self.policy(point) for point in points]

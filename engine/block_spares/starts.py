@@ -44,11 +44,12 @@ def _intervals(fleet: Fleet, prices: Prices, shortest: float) -> list[float]:
     """The usual shares of a life, and shorter ones if failures are dear enough to call for them."""
     life, lifetime = fleet.life, fleet.lifetime
     intervals = [*(INTERVALS * life), math.ceil(lifetime.age_at(0.01))]
-    ages = np.geomspace(1, life, 200)
+    ages = np.unique(np.round(np.geomspace(1, life, 200)))
+    failing = lifetime.cdf(ages - 1)  # a block forestalls the failures of its own day
     renewal = prices.unit_cost + prices.preventive_cost + prices.order_cost / fleet.machines
     for wait in 0, min(fleet.emergency_lead_time, life):
         failure = prices.corrective_cost + prices.shortage_cost * wait
-        best = ages[((renewal + failure * lifetime.cdf(ages)) / ages).argmin()]
+        best = ages[((renewal + failure * failing) / ages).argmin()]
         if best < 0.4 * life:
             intervals += [0.7 * best, best, 1.4 * best]
     # An order that a block triggers then arrives just before a later one.
@@ -69,4 +70,6 @@ def _stocks(fleet: Fleet, prices: Prices, usage: float, lump: int) -> list[tuple
         batch = math.sqrt(2 * prices.emergency_order_cost * usage / prices.holding_cost)
     points = {0, round(demand / 2), round(demand), safe, safe + lump}
     gaps = {1, math.ceil(batch / 2), math.ceil(batch), lump + 1}
+    if demand / 8 > max(gaps):  # with many orders under way, the stock swings by far more
+        gaps.add(round(demand / 8))
     return sorted(itertools.product(points, gaps))

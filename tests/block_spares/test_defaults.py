@@ -85,3 +85,13 @@ def test_an_interval_that_divides_a_long_lead_time_is_found():
     costs = 13.1, 0.126, 0.175, 0.64, 3.48, 13.2, 229
     found = fleet(2, lifetime, (741, 328), costs, approaches=["joint-direct"]).policies.iloc[0]
     assert (found["interval"], found["cost_rate"] < 0.87) == (110, True)  # 82 gives 0.94
+
+
+def test_blocks_every_day_are_found_and_doubted():
+    """They forestall every failure, which leaves a new unit a day and what it takes to stock it."""
+    lifetime = {"distribution": "uniform", "low": 0, "high": 690}
+    costs = 90, 0.6, 7000, 2, 3, 10, 230_000
+    only = fleet(1, lifetime, (1, 1), costs, approaches=["joint-direct"]).policies.iloc[0]
+    assert only["interval"] == 1
+    assert 90 + 10 < only["cost_rate"] <= 90 + 10 + 3 + 2 * 0.6
+    assert "gain by whole periods" in only["note"]
