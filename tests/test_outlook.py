@@ -3,6 +3,7 @@
 import logging
 import re
 from contextlib import closing
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -59,6 +60,24 @@ def test_a_run_that_is_longer_than_foreseen_says_so_once(caplog, monkeypatch):
         watched.follow("")
         watched.follow("")
     assert caplog.text.count("job takes longer than foreseen. To shorten it") == 1
+
+
+def test_a_slow_pace_is_announced_long_before_the_minute(caplog, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(outlook, "time", clock)
+    config = template("block-spares", approaches=["no-blocks"], policies=[])
+    tasks = split(read_plan(config | {"factors": {"shortage_cost": list(range(10, 30))}}))
+    watched = outlook.Outlook("job", tasks, jobs=1)
+    clock.monotonic = lambda: 12
+    with caplog.at_level(logging.INFO, "jsp"):
+        watched.finish(tasks[0].number)
+    assert (len(tasks), "job may take about 4 minutes" in caplog.text) == (20, True)
+
+
+def test_a_long_proof_is_not_told_to_state_its_scenarios(caplog):
+    search = {"scenarios": 1_000_000, "review_interval": 1}
+    config = template("periodic-review", {"variation": 0.5}, search=search)
+    assert "To shorten it, leave search.scenarios out" in announcement(config, caplog)
 
 
 def test_a_loop_that_is_left_early_leaves_no_trace():

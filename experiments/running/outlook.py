@@ -12,6 +12,7 @@ from jsp.experiments.running.tasks import Task
 log = logging.getLogger(__name__)
 
 LONG = 60  # seconds
+SETTLED = 10  # seconds after which the pace of a run means something
 MANY_TASKS = 20  # for each job
 
 
@@ -29,7 +30,7 @@ class Outlook:
                 self._each[task.number] += repeats * seconds
                 self._by_remedy[remedy] += repeats * seconds
         self.seconds = max([sum(self._each.values()) / (jobs or 1), *self._each.values()])
-        self._tasks = len(tasks)
+        self._tasks, self._done, self._compiled = len(tasks), 0.0, self._start
         self._has_warned = self._has_seen_compiling = False
 
     def longest_first(self, tasks: Sequence[Task]) -> list[Task]:
@@ -38,16 +39,31 @@ class Outlook:
 
     def announce(self) -> None:
         if self.seconds > LONG:
-            cores = count(min(self._jobs or 1, self._tasks), "core")
-            self._warn(f"may take about {_duration(self.seconds)} on {cores}")
+            self._foretell(self.seconds)
+
+    def finish(self, task: int) -> None:
+        """Correct an estimate that the pace shows to be far too low."""
+        self._done += self._each[task]
+        elapsed = time.monotonic() - self._compiled
+        if self._done and elapsed > SETTLED and not self._has_warned and self._jobs:
+            # Start-up and the tasks under way make the pace seem slower than it is.
+            expected = elapsed * sum(self._each.values()) / self._done
+            if expected > 2 * LONG:
+                self._foretell(expected)
 
     def follow(self, activity: str) -> None:
         """Say what could not be foreseen."""
+        if activity == COMPILING:
+            self._compiled = time.monotonic()
         if activity == COMPILING and not self._has_seen_compiling:
             self._has_seen_compiling = True
             log.info("Compiling the model's kernels, which later runs find ready.")
         if self._jobs and not self._has_warned and time.monotonic() - self._start > LONG:
             self._warn("takes longer than foreseen")
+
+    def _foretell(self, seconds: float) -> None:
+        cores = count(min(self._jobs or 1, self._tasks), "core")
+        self._warn(f"may take about {_duration(seconds)} on {cores}")
 
     def _warn(self, prospect: str) -> None:
         self._has_warned = True

@@ -133,6 +133,7 @@ def _compute(
             folder.keep(result.number, result.frames, bool(result.failures))
             failures += result.failures
             done += 1
+            outlook.finish(result.number)
             report(activity)
 
     from jsp.experiments.running.assembly import assemble

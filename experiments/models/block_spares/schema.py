@@ -184,7 +184,7 @@ class BlockSpares(model.Instance):
             )
 
     def workloads(self) -> Iterator[model.Workload]:
-        remedy = "shorten simulation.horizon, or use fewer approaches"
+        remedy = "use fewer approaches, or a shorter simulation.horizon if you state one"
         runs, periods = self._size()
         units = runs * periods * self.parameters.machines / max(self.mean_life, 1)
         yield model.Workload(3e-8 * units, remedy)

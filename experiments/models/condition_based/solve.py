@@ -79,7 +79,7 @@ def _record(
     is_open = settings.horizon is None and (settings.precision or not settings.replications)
     budget = settings.budget(REPLICATIONS, draws, MOST_DRAWS, math.inf if is_open else 1)
     settled = until_precise(simulate_parts, budget)
-    values: dict[str, Any] = _summary([found for found, _ in parts]) | {
+    values: dict[str, Any] = _summary(name, [found for found, _ in parts]) | {
         "half_width": math.nan,
         "simulated_cost_rate": settled.estimate.mean,
         "simulated_half_width": settled.half_width,
@@ -97,7 +97,7 @@ def _record(
         record.rows("decisions", number, name, scope | _decisions(solution.policy, own))
 
 
-def _summary(parts: list[Found]) -> dict[str, Any]:
+def _summary(approach: str, parts: list[Found]) -> dict[str, Any]:
     solutions = [found.solution for found in parts]
     sized = [(each.process.conditions.system, each.process.ordering) for each in solutions]
     position, point = max(ordering for _, ordering in sized)
@@ -118,9 +118,10 @@ def _summary(parts: list[Found]) -> dict[str, Any]:
             f"{values['upper_bound']:.6g}; {remedy}"
         )
     if any(found.is_cut_short for found in parts):
+        remedy = "give larger policies" if approach == "min-max" else "state a max_position"
         doubts.append(
             "the search for a position ended at its limit of work or memory, and a larger one may "
-            "cost less; state a max_position to go further"
+            f"cost less; {remedy} to go further"
         )
     if math.isnan(values["holding_cost_rate"]):
         doubts.append(

@@ -130,7 +130,7 @@ class HedgingPoint(model.Instance):
             yield "simulation.horizon is under 100 mean lives, too short for long-run costs."
 
     def workloads(self) -> Iterator[model.Workload]:
-        remedy = "shorten simulation.horizon, or use fewer approaches"
+        remedy = "use fewer approaches, or a shorter simulation.horizon if you state one"
         yield model.Workload(1.5e-8 * self._cycles(self.parameters.cell()), remedy)
 
     def _cycles(self, cell: Cell) -> float:

@@ -200,7 +200,6 @@ class PeriodicReview(model.Instance):
     def workloads(self) -> Iterator[model.Workload]:
         given, genetic = self.parameters, self.search.genetic
         cells = self._scenarios() * given.periods * len(given.items)
-        remedy = "set search.review_interval to one value, or search.scenarios to a small number"
         spread = 0.2 if given.demand == "poisson" else given.variation or 0
         for approach in self.approaches:
             # A proof slows as paths grow long, and as the scenarios that share a policy differ.
@@ -210,7 +209,7 @@ class PeriodicReview(model.Instance):
             elif approach == "sample-average":
                 seconds *= min(max(spread / 0.1, 1), 10) ** 1.7
                 seconds = seconds if self.search.scenarios else min(seconds, 1e-6 * cells)
-            yield model.Workload(seconds * len(self.allowed(approach)), remedy)
+            yield model.Workload(seconds * len(self.allowed(approach)), self._remedy(approach))
         if "genetic" in self.approaches:
             generations = genetic.budget * (genetic.generations + genetic.second_generations)
             seconds = generations * genetic.population * (1e-9 * cells + 2e-8 * self._scenarios())
@@ -218,6 +217,15 @@ class PeriodicReview(model.Instance):
         judged = len(self.approaches) + len(self.policies)
         draws = (self.simulation.replications or 1000) * given.periods * len(given.items)
         yield model.Workload(6e-8 * judged * draws, "use fewer simulation.replications")
+
+    def _remedy(self, approach: str) -> str:
+        if approach == "sample-average" and self.search.scenarios:
+            return "leave search.scenarios out, so that the work on a proof has a cap"
+        if self.search.review_interval is None:
+            return "set search.review_interval to one value"
+        if approach in ("sample-average", "mean-demand"):
+            return "use fewer items or periods"
+        return "set search.scenarios to a small number"
 
     def _scenarios(self) -> int:
         """Those on which a policy is first chosen."""
