@@ -8,7 +8,7 @@ from jsp.experiments import run
 from jsp.experiments.evidence.report import report
 from jsp.experiments.views.plots.catalogue import PLOTS, render_plot
 from jsp.experiments.views.tables.catalogue import TABLES, build_table
-from tests.support import pump
+from tests.support import pump, template
 
 HOSTILE = r"_<script>alert(1)</script> $\frac{$ [red]x"
 
@@ -96,3 +96,9 @@ def test_a_table_says_what_its_approaches_are(study):
         "'S4'",
         "'S5'",
     ]
+
+
+def test_a_run_that_only_shares_a_studys_name_is_not_judged_by_its_paper(study):
+    own = run(template("condition-based", name="cbm"), jobs=1)
+    assert "reproduced" not in Page(report(own)).text.lower()
+    assert "reproduced" in Page(report(study("cbm"))).text.lower()

@@ -114,6 +114,13 @@ def _shipped_studies() -> dict[str, Any]:
     return {name: read_yaml(path).data for name, path in study_files().items()}
 
 
+def is_namesake(run: Run) -> bool:
+    """Whether a run has no more of a study than its name, as one's own `periodic-review.yaml`."""
+    study = study_of(run)
+    description = run.manifest["config"].get("description")
+    return study is not None and _shipped_studies()[study]["description"] != description
+
+
 def figures_of(run: Run) -> list[Figure]:
     study = study_of(run)
     return [figure for figure in figures() if figure.study == study]

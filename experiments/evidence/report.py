@@ -12,7 +12,7 @@ import pandas as pd
 
 from jsp.experiments.config.yaml_file import to_yaml
 from jsp.experiments.evidence import verdicts
-from jsp.experiments.evidence.published import caveats
+from jsp.experiments.evidence.published import caveats, is_namesake
 from jsp.experiments.ground.errors import InputError
 from jsp.experiments.ground.wording import amount, inert, spaced
 from jsp.experiments.model import Run, Table
@@ -34,7 +34,7 @@ def report(run: Run) -> bytes:
     main = main_table(run.model, run.manifest["config"], run.outline)
     names = sorted(TABLES.offered(run.model, run.outline), key=lambda name: name != main)
     plots = PLOTS.offered(run.model, run.outline)
-    judged = verdicts.judge(run) if solved else []
+    judged = verdicts.judge(run) if solved and not is_namesake(run) else []
     images = _possible(lambda name: _image(run, name), list(plots) if solved else [])
     content = {
         "run": run,
@@ -49,7 +49,7 @@ def report(run: Run) -> bytes:
         "captions": {name: view.summary for name, view in plots.items()},
         "verdicts": verdicts.summary(judged) if judged else None,
         "cells": verdicts.cells_for_reading(judged),
-        "caveats": caveats(run),
+        "caveats": caveats(run) if judged else [],
         "config": to_yaml(run.manifest["config"]),
         "most_rows": MOST_ROWS,
     }
