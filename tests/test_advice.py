@@ -28,7 +28,7 @@ from tests.reference.condition_based import cost_of_decisions
 from tests.reference.fleet import Workshop, plain_draws
 from tests.reference.hedging_point import Factory
 from tests.reference.periodic_review import Expectation
-from tests.support import advice_of, pump, solved, template, weibull
+from tests.support import advice_of, pump, row, solved, template, weibull
 
 STREAMS = Streams(0, "test")
 
@@ -176,3 +176,10 @@ def test_periodic_review(demand):
     pair = [int(each) for each in re.search(r"\((\d+), (\d+)\) for seal", words).groups()]
     expected = Expectation(result.instance.parameters.plant(), interval).total(review, [pair])
     assert chosen["total_cost"] == approx(expected, abs=2 * chosen["half_width"])
+
+
+def test_condition_based_advice_prices_a_plain_min_and_max():
+    result = run(template("condition-based"), jobs=1)
+    rule, best = (row(result.policies, approach=name) for name in ("min-max", "optimal"))
+    excess = 100 * (rule["cost_rate"] / best["cost_rate"] - 1)
+    assert f"max of {rule['order_up_to']:.0f} costs {excess:.1f} % more" in advice_of(result)

@@ -29,6 +29,7 @@ def advise(run: Run) -> list[str]:
     return [
         f"{rule(run.units.period, chosen)} {outcome(run)}",
         *_replacement_levels(run, chosen),
+        *_simpler(run, chosen),
         "To look up the decision in a state:",
         lookup,
         *given,
@@ -65,6 +66,18 @@ def _replacement_levels(run: Run, row: Row) -> list[str]:
     shares = zip(100 * rates / rates.sum(), places, strict=True)
     parts = listing(f"{share:.0f} % {place}" for share, place in shares if share > 0.5)
     return [f"The level to replace at depends on the stock. Of all replacements it makes {parts}."]
+
+
+def _simpler(run: Run, chosen: Row) -> list[str]:
+    """What it costs to order by a rule that any stock system can follow."""
+    rows = run.policies[run.policies["approach"] == "min-max"]
+    if chosen["approach"] != "optimal" or rows.empty or not rows.iloc[0]["order_up_to"] > 0:
+        return []
+    row = rows.iloc[0]
+    return [
+        f"Ordering by a plain min of {row['reorder_point']:.0f} and max of "
+        f"{row['order_up_to']:.0f} costs {max(row['delta_pct'], 0):.1f} % more (min-max)."
+    ]
 
 
 def _never_replaces(run: Run, approach: str) -> bool:

@@ -25,7 +25,7 @@ def advise(run: Run) -> list[str]:
     chosen = run.recommendations.iloc[0]
     result = outcome(run)
     if chosen.get("demand") == "poisson":
-        result += " That is on fresh scenarios of Poisson demand, which takes no variation."
+        result += " That is on fresh scenarios of Poisson demand."
     elif chosen["variation"]:
         result += " That is on fresh scenarios."
     if chosen["basis"] == "wait-and-see":

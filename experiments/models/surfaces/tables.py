@@ -21,7 +21,8 @@ def _optima(run: Run, approaches: Sequence[str], baselines: Sequence[str]) -> Ta
     shown = [name for name in run.model.policy_columns if rows[name].dtype.kind in "iuf"]
     columns = [*shown, "predicted", objective, "half_width", "excess_pct"]
     table = policy_table(run, "Optima, confirmed on fresh random numbers", rows, columns)
-    note = "predicted is the surface's own value, and excess % its loss against the direct search."
+    note = "predicted is the surface's own value"
+    note += ", and excess % its loss against the direct search." if direct.notna().any() else "."
     return replace(table, notes=[note, *table.notes]) if "predicted" in table.frame else table
 
 
