@@ -8,6 +8,7 @@ import sys
 
 from benchmarks.measuring import command, empty_folder, report
 
+TURNS = 20  # single times differ by a third
 SMALLEST = "mbrp-hpp", "mbrp-spares", "cbm", "periodic-review"  # these compile the kernels
 
 
@@ -15,7 +16,7 @@ def main_job(pythons):
     """In turns, so that a busy spell of the machine falls on both."""
     found = {python: [] for python in pythons}
     with empty_folder() as folder:
-        for _ in range(8):
+        for _ in range(TURNS):
             for python in pythons:
                 arguments = "run", "full-factorial", "--fresh"
                 found[python].append(command(folder, *arguments, python=python))
