@@ -42,7 +42,7 @@ def kernel():
     def simulator():
         return Simulator(SYSTEM, Streams(0, "benchmark"), 5, 2000)
 
-    ours = seconds(lambda: simulator().run(thresholds, QUANTITY), 20)
+    ours = seconds(lambda: simulator().run(thresholds, QUANTITY, by_sorting=True), 20)
     ours /= len(thresholds) * QUANTITY * 10_000
     scalar = seconds(lambda: scalar_loop(2.0, 25.0, 30.0, 16.0, QUANTITY, 200_000))
     scalar /= QUANTITY * 200_000

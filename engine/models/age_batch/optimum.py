@@ -42,15 +42,16 @@ class ExactSolver:
 
     def __init__(self, system: System, floor: float = FIRST_FLOOR) -> None:
         self.system, self._floor = system, floor
-        self._formulas: dict[float, Formula] = {}
+        self._last_components: dict[float, list[float]] = {}  # U and P, by threshold
         self._series: dict[int, Floats] = {}
         self._scan = Thresholds(system, _scan_thresholds(system, floor))
         self._max_uptime = np.maximum(first_approximation(self._scan)[0], self._scan.service)
         self._sparse = Formula.of(system, self._scan.threshold[::-4], first_approximation)
 
-    def cycle(self, policy: Policy) -> Cycle:
-        """The exact expected cycle, in arrays of one element."""
-        return self._formula(policy.threshold).cycle(policy.order_quantity)
+    def cycles(self, policies: Sequence[Policy]) -> Cycle:
+        """The exact expected cycle of each policy."""
+        thresholds, quantities = zip(*policies, strict=True)
+        return self._formula(thresholds).cycle(np.array(quantities))
 
     def optimum(self, costs: Costs) -> Policy:
         """The best policy. Its threshold is infinite if it is best to run to failure."""
@@ -64,11 +65,9 @@ class ExactSolver:
             brackets.append(members)
         rows = Costs.stacked([cost_sets[index] for index in owners])
         thresholds, profits = self._refine(np.vstack(brackets), rows)
-        groups = [np.flatnonzero(np.equal(owners, index)) for index in range(len(cost_sets))]
+        groups = np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1)
         best = [float(thresholds[members[profits[members].argmax()]]) for members in groups]
-        quantities, idle = self._formula(np.inf).best_batch(Costs.stacked(cost_sets))
-        to_failure = zip(quantities.ravel().tolist(), idle.ravel().tolist(), strict=True)
-        return list(map(self._policy_at, best, cost_sets, to_failure))
+        return self._policies_at(best, cost_sets)
 
     def _peaks(self, costs: Costs) -> Iterator[Floats]:
         """For each cost set, rows of (left, peak, right) about its best thresholds."""
@@ -87,21 +86,29 @@ class ExactSolver:
             hopeful = 2 * profit[peaks] - profit[neighbours].min(axis=1) >= profit.max()
             yield thresholds[neighbours[hopeful]]
 
-    def _policy_at(self, threshold: float, costs: Costs, to_failure: tuple[int, float]) -> Policy:
-        """`to_failure` is the best batch, and its profit, with no preventive replacement."""
-        if threshold <= self._scan.threshold[1] and self._floor > LAST_FLOOR:
-            return ExactSolver(self.system, LAST_FLOOR).optimum(costs)
-        quantity, best = (each.item() for each in self._formula(threshold).best_batch(costs))
-        if to_failure[1] >= best - TIE * (costs.revenue_rate + abs(best)):
-            threshold, quantity = np.inf, to_failure[0]
-        if quantity >= MAX_ORDER_QUANTITY:
+    def _policies_at(self, thresholds: list[float], cost_sets: Sequence[Costs]) -> list[Policy]:
+        """Give each threshold its best batch, unless running to failure is as good."""
+        costs = Costs(*np.transpose(cost_sets))
+        quantities, profits = self._formula(thresholds).best_batch(costs)
+        quantities_to_failure, profits_to_failure = self._formula([np.inf]).best_batch(costs)
+        is_futile = profits_to_failure >= profits - TIE * (costs.revenue_rate + np.abs(profits))
+        ages = np.where(is_futile, np.inf, thresholds).tolist()
+        quantities = np.where(is_futile, quantities_to_failure, quantities)
+        policies = list(map(Policy, ages, quantities.tolist()))
+        for index, threshold in enumerate(thresholds):
+            if threshold <= self._scan.threshold[1] and self._floor > LAST_FLOOR:
+                policies[index] = ExactSolver(self.system, LAST_FLOOR).optimum(cost_sets[index])
+        if any(policy.order_quantity >= MAX_ORDER_QUANTITY for policy in policies):
             raise batch_too_large()
-        return Policy(threshold, int(quantity))
+        return policies
 
-    def _formula(self, threshold: float) -> Formula:
-        if threshold not in self._formulas:
-            self._formulas[threshold] = Formula.of(self.system, np.array([threshold]), exact)
-        return self._formulas[threshold]
+    def _formula(self, thresholds: Sequence[float]) -> Formula:
+        known = self._last_components
+        if new := [age for age in dict.fromkeys(thresholds) if age not in known]:
+            last = exact(Thresholds(self.system, np.array(new, dtype=float)))
+            known |= zip(new, np.transpose(last).tolist(), strict=True)
+        at = Thresholds(self.system, np.array(thresholds, dtype=float))
+        return Formula(at, *np.transpose([known[age] for age in thresholds]))
 
     def _contenders(self, costs: Costs) -> Flags:
         """By cost set, the scan's thresholds that could beat a good guess, with their neighbours.

@@ -11,7 +11,6 @@ from jsp.engine.simulation.streams import Streams
 
 # Cycles are taken in blocks small enough to stay in the processor's cache for all thresholds.
 BLOCK = 1024
-MANY_THRESHOLDS = 20  # for which it pays to sort the lifetimes
 
 
 class Simulator:
@@ -46,10 +45,16 @@ class Simulator:
             drawn = self._drawn[replication] = np.vstack([drawn, *more])
         return drawn[:order_quantity]
 
-    def run(self, threshold: Floats, order_quantity: int) -> Cycle:
-        """The mean cycle by replication (rows) and threshold (columns)."""
+    def run(self, threshold: Floats, order_quantity: int, by_sorting: bool = False) -> Cycle:
+        """Return the mean cycle by replication (rows) and threshold (columns).
+
+        Args:
+            threshold: The thresholds to simulate.
+            order_quantity: Q.
+            by_sorting: Whether to sort the lifetimes, which pays for a search over many thresholds.
+        """
         runs = [self.lifetimes(index, order_quantity) for index in range(self.replications)]
-        if len(threshold) < MANY_THRESHOLDS:
+        if not by_sorting:
             return simulate(runs, threshold, self.system.lead_time)
         for index, run in enumerate(runs):
             if len(self._sorted[index]) < order_quantity:
@@ -57,12 +62,13 @@ class Simulator:
                 self._sorted[index] = np.vstack([self._sorted[index], more])
         return simulate(runs, threshold, self.system.lead_time, self._sorted)
 
-    def mean_shares(self, threshold: float, order_quantity: int) -> Floats:
-        """The thesis' up-time and spare availability (rows), by replication."""
-        cover, delay = order_timing(np.array(threshold), self.system.lead_time)
-        timing = float(threshold), int(cover), float(delay), float(self.system.lead_time)
+    def mean_shares(self, threshold: Floats, order_quantity: int) -> Floats:
+        """The thesis' up-time and spare availability, each by replication and threshold."""
+        lead_time = float(self.system.lead_time)
+        cover, delay = order_timing(threshold, lead_time)
         runs = (self.lifetimes(index, order_quantity) for index in range(self.replications))
-        return np.transpose([_mean_shares(run, *timing) for run in runs])
+        shares = [_mean_shares(run, threshold, cover, delay, lead_time) for run in runs]
+        return np.stack(shares, axis=1)
 
 
 def simulate(
@@ -138,31 +144,35 @@ def _totals(
 
 @vector_kernel
 def _mean_shares(
-    lifetimes: Floats, threshold: float, cover: int, delay: float, lead_time: float
-) -> tuple[float, float]:
+    lifetimes: Floats, thresholds: Floats, covers: Ints, delays: Floats, lead_time: float
+) -> Floats:
     """The mean of each cycle's own shares, which lets short cycles weigh too much.
 
     Where τ > L, the thesis' time with a spare also holds the last component's running time.
     """
     order_quantity, cycles = lifetimes.shape
-    stocked, deadline = np.zeros(cycles), np.full(cycles, threshold)
-    for spares in range(1, order_quantity):
-        lives = lifetimes[spares]
-        for cycle in range(cycles):
-            stocked[cycle] += min(lives[cycle], threshold)
-        if spares < cover:
-            earliest = delay if spares == cover - 1 else 0.0
+    shares = np.empty((2, len(thresholds)))
+    for index, threshold in enumerate(thresholds):
+        cover, delay = covers[index], delays[index]
+        stocked, deadline = np.zeros(cycles), np.full(cycles, threshold)
+        for spares in range(1, order_quantity):
+            lives = lifetimes[spares]
             for cycle in range(cycles):
-                deadline[cycle] += threshold - min(max(lives[cycle], earliest), threshold)
-    last, is_counted = lifetimes[0], threshold > lead_time * (1 + ROUNDING)
-    up = available = 0.0
-    for cycle in range(cycles):
-        service = min(last[cycle], deadline[cycle])
-        interval = min(last[cycle], delay) + lead_time if cover == 1 else deadline[cycle]
-        share = 1 / max(stocked[cycle] + interval, 1e-300)
-        up += (stocked[cycle] + service) * share
-        available += (stocked[cycle] + is_counted * service) * share
-    return up / cycles, available / cycles
+                stocked[cycle] += min(lives[cycle], threshold)
+            if spares < cover:
+                earliest = delay if spares == cover - 1 else 0.0
+                for cycle in range(cycles):
+                    deadline[cycle] += threshold - min(max(lives[cycle], earliest), threshold)
+        last, is_counted = lifetimes[0], threshold > lead_time * (1 + ROUNDING)
+        up = available = 0.0
+        for cycle in range(cycles):
+            service = min(last[cycle], deadline[cycle])
+            interval = min(last[cycle], delay) + lead_time if cover == 1 else deadline[cycle]
+            share = 1 / max(stocked[cycle] + interval, 1e-300)
+            up += (stocked[cycle] + service) * share
+            available += (stocked[cycle] + is_counted * service) * share
+        shares[0, index], shares[1, index] = up / cycles, available / cycles
+    return shares
 
 
 @vector_kernel

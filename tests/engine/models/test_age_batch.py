@@ -33,7 +33,7 @@ cost_sets = st.builds(
 
 
 def exact_profit(solver, policy, costs):
-    return solver.cycle(policy).rates().profit(costs).item()
+    return solver.cycles([policy]).rates().profit(costs).item()
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_exact_values_of_an_independent_implementation(policy, values, system, e
     policy = Policy(float(policy[0]), policy[1])
     costs = Costs(revenue, holding, 25, corrective, 200, order)
     assert exact_profit(solver, policy, costs) == approx(expected[0], abs=1e-5)
-    measures = np.ravel(list(solver.cycle(policy).measures().values()))
+    measures = np.ravel(list(solver.cycles([policy]).measures().values()))
     assert measures == approx(expected[1:], abs=6e-5)
 
 
@@ -80,10 +80,11 @@ def test_kernel_and_sample_path_agree_with_simpy(lifetime, threshold, lead_time,
     assert sum(service.failed for service in services) / 40 == approx(expected[-1])
 
 
-def test_kernel_agrees_with_simpy_across_its_blocks():
+@pytest.mark.parametrize("by_sorting", [False, True])
+def test_kernel_agrees_with_simpy_across_its_blocks(by_sorting):
     simulator = Simulator(SYSTEM, Streams(0, "test"), 1, 2100)
     expected = Plant(simulator.lifetimes(0, 4).tolist(), 9, 30).means()
-    cycle = simulator.run(np.array([8.0, 9.0]), 4)
+    cycle = simulator.run(np.array([8.0, 9.0]), 4, by_sorting)
     assert [column[0, 1] for column in cycle[1:]] == approx(expected, 1e-9)
 
 
@@ -106,7 +107,7 @@ def test_intervals_cover_the_exact_profit_at_their_nominal_rate(lifetime):
 def test_a_certain_lifetime_is_simulated_exactly(threshold):
     system = System(Deterministic(10), 33)
     simulated = Simulator(system, Streams(0, "test"), 1, 3).run(np.array([threshold]), 7)
-    exact = ExactSolver(system).cycle(Policy(threshold, 7))
+    exact = ExactSolver(system).cycles([Policy(threshold, 7)])
     assert np.ravel(simulated[1:]) == approx(np.ravel(exact[1:]))
 
 
