@@ -39,7 +39,8 @@ def send(process, target, number, chance):
     with suppress(psutil.Error, ProcessLookupError, IndexError):
         if process.poll() is None:
             if target == "worker":
-                chance.choice(psutil.Process(process.pid).children()).send_signal(number)
+                workers = psutil.Process(process.pid).children(recursive=True)
+                chance.choice(workers).send_signal(number)
             else:
                 (os.killpg if target == "group" else os.kill)(process.pid, number)
             return True

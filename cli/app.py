@@ -91,7 +91,7 @@ def main() -> None:
     sys.unraisablehook = _unraisable
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
-    gc.set_threshold(100_000)  # the imports ahead make many objects and no garbage
+    gc.set_threshold(500_000)  # the imports ahead make many objects and no garbage
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # work is spread by processes
     prepare_streams()

@@ -69,7 +69,6 @@ def run(
 
     from jsp.experiments.running.workers import Workers
 
-    changes = options.overrides(overrides)
     runs: list[StoredRun] = []
     with closing(Workers(jobs, kept=len(names) > 1)) as workers:
         if names[0] in study_files() and not (dry_run or scheduler):
@@ -79,6 +78,7 @@ def run(
         from jsp.experiments.config.sources import read_plan
         from jsp.experiments.running.runner import execute
 
+        changes = options.overrides(overrides)
         loaded = list(map(load_rule, approaches or []))
         if len(rules := {name: rule for name, rule, _ in loaded}) < len(loaded):
             raise InputError("--approach gives one name twice; give each its own")

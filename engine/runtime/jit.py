@@ -44,6 +44,16 @@ def vector_kernel(function: Function) -> Function:
     return _compile(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"})
 
 
+def load_runtime() -> None:
+    """Do now what the first kernel would do, so that processes forked later need not."""
+    with suppress(Exception):
+        from numba.core.registry import cpu_target
+
+        from jsp.engine.runtime.kernel_cache import initialise_runtime
+
+        initialise_runtime(cpu_target.target_context)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options = {name: value for name, value in options.items() if _is_known_option(name)}
     # Without the GIL, a worker can notice in mid-kernel that its parent has died.

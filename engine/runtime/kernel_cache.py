@@ -14,6 +14,14 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
 
+def initialise_runtime(target_context: Any) -> None:
+    """Load what compiled code needs. Numba would load its whole compiler, at 0.2 s and 20 MB."""
+    import numba.cpython.hashing  # noqa: F401  A cached kernel may link to its symbols.
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(target_context)
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """A kernel is compiled anew once its own file or the `recipe` for compiling it has changed."""
 
@@ -23,16 +31,9 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        """Return the cached kernel, or None to have it compiled.
-
-        Numba would first load its whole compiler, at 0.2 s and 20 MB to every process. Code that
-        is compiled already needs only the runtime.
-        """
+        """Return the cached kernel, or None to have it compiled."""
         with suppress(Exception):
-            import numba.cpython.hashing  # noqa: F401  A cached kernel may link to its symbols.
-            from numba.core.runtime import rtsys
-
-            rtsys.initialize(target_context)
+            initialise_runtime(target_context)
             return self._load_overload(signature, target_context)
         with suppress(Exception):
             return super().load_overload(signature, target_context)

@@ -6,16 +6,14 @@ which a container without /dev/shm lacks. Here each worker has its own pipes, an
 the parent.
 """
 
-import os
 import pickle
 import signal
-import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from queue import SimpleQueue
 from typing import Any
 
@@ -23,22 +21,12 @@ import cloudpickle
 
 from jsp.engine.runtime import progress
 from jsp.experiments.common.errors import JspError
-from jsp.experiments.running.worker_process import ERROR, PROGRESS, READY
+from jsp.experiments.running.processes import Fork, Interpreter, WorkerDiedError, kill_forks
+from jsp.experiments.running.worker_process import ERROR, PROGRESS
 
 _SHUTDOWN_SECONDS = 2
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-# Unlike `multiprocessing`, this does not import the user's script, which thus needs no main guard.
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from jsp.experiments.running.worker_process import serve; serve()"
-)
-_WITHOUT_WORKERS = "`--jobs 1` runs without worker processes"
 
 _Request = tuple[Callable[[], Any], Future[Any]]
-
-
-class WorkerDiedError(Exception):
-    """The process that was performing a call ended. The message says how."""
 
 
 class Pool:
@@ -47,11 +35,17 @@ class Pool:
     def __init__(self) -> None:
         self._requests: SimpleQueue[_Request | None] = SimpleQueue()
         self._workers: list[_Worker] = []
+        self._forks: list[Fork] = []
 
     def grow(self, size: int) -> None:
-        while len(self._workers) < size:
-            self._workers.append(_Worker(self._requests))
-            self._workers[-1].start()
+        while (missing := size - len(self._workers)) > 0:
+            forks = Fork.several(missing - 1)
+            self._forks += forks
+            workers = [_Worker(self._requests, forks=forks)]
+            workers += [_Worker(self._requests, process=fork) for fork in forks]
+            for worker in workers:
+                self._workers.append(worker)
+                worker.start()
 
     def submit(self, call: Callable[[], Any]) -> Future[Any]:
         future: Future[Any] = Future()
@@ -61,7 +55,10 @@ class Pool:
     def close(self) -> None:
         """Kill the workers, and wait a limited time for them to go."""
         for worker in self._workers:
-            worker.stop()
+            worker.is_stopping = True
+        kill_forks(self._forks)
+        for worker in self._workers:
+            worker.kill()
             self._requests.put(None)
         deadline = time.monotonic() + _SHUTDOWN_SECONDS
         for worker in self._workers:
@@ -75,22 +72,33 @@ class Pool:
 
 
 class _Worker(threading.Thread):
-    """Passes calls to one process, and waits for their results."""
+    """Passes calls to one process, and waits for their results.
 
-    def __init__(self, requests: SimpleQueue[_Request | None]) -> None:
+    Args:
+        requests: The pool's queue.
+        process: The fork to begin with. By default the worker starts an interpreter.
+        forks: What that interpreter is to fork.
+    """
+
+    def __init__(
+        self,
+        requests: SimpleQueue[_Request | None],
+        process: Fork | None = None,
+        forks: Sequence[Fork] = (),
+    ) -> None:
         super().__init__(daemon=True)
         self.activity = ""
-        self._requests = requests
-        self._process: subprocess.Popen[bytes] | None = None
+        self._requests, self._forks = requests, forks
+        self._process: Interpreter | Fork | None = process
         self._spawning = threading.Lock()
-        self._is_stopping = False
+        self.is_stopping = False
 
     def run(self) -> None:
         if sys.platform != "win32":
             # The process inherits the mask, so Ctrl-C cannot reach it while Python starts.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         with suppress(JspError, WorkerDiedError):  # the first call tries again, and reports it
-            self._spawn()
+            (self._process or self._spawn(self._forks)).await_ready()
         while request := self._requests.get():
             call, future = request
             try:
@@ -98,41 +106,31 @@ class _Worker(threading.Thread):
             except Exception as error:
                 future.set_exception(error)
             self.activity = ""
-        self._reap()
+        if self._process:
+            self._process.end()
 
-    def stop(self) -> None:
+    def kill(self) -> None:
         with self._spawning:
-            self._is_stopping = True
             if process := self._process:
                 process.kill()
 
-    def _spawn(self) -> subprocess.Popen[bytes]:
-        self._reap()
-        with self._spawning:
-            if self._is_stopping:
+    def _spawn(self, forks: Sequence[Fork] = ()) -> Interpreter:
+        if self._process:
+            self._process.end()
+        with self._spawning, ExitStack() as closing:
+            for fork in forks:  # while we hold a fork's own ends of its pipes, we miss its death
+                for pipe in fork.worker_ends:
+                    closing.enter_context(pipe)
+            if self.is_stopping:
                 raise WorkerDiedError("stopped")
-            try:
-                process = self._process = subprocess.Popen(
-                    [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL if sys.__stderr__ is None else None,
-                    env=os.environ | _ONE_THREAD,
-                )
-            except OSError as error:
-                raise JspError(f"cannot start a worker: {error}; {_WITHOUT_WORKERS}") from None
-        # A site's start-up files may print before the worker does.
-        if any(line.endswith(READY) for line in process.stdout or ()):
-            return process
-        if (code := self._reap()) > 0:
-            raise JspError(f"a worker could not start ({_ending(code)}); {_WITHOUT_WORKERS}")
-        raise WorkerDiedError(_ending(code))
+            process = self._process = Interpreter(forks)
+        return process
 
     def _perform(self, call: Callable[[], Any]) -> Any:
         process = self._process
-        if process is None or process.poll() is not None:
+        if process is None or not process.is_running():
             process = self._spawn()
-        assert process.stdin and process.stdout
+            process.await_ready()
         # Cloudpickle also sends the classes of a model that is defined in a script or notebook.
         message = pickle.dumps(cloudpickle.dumps(call))
         try:
@@ -143,28 +141,7 @@ class _Worker(threading.Thread):
                 self.activity = value
                 kind, value = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise WorkerDiedError(_ending(self._reap())) from None
+            raise WorkerDiedError(process.end()) from None
         if kind == ERROR:
             raise JspError(f"a worker could not take a task or return its result:\n{value}")
         return value
-
-    def _reap(self) -> int:
-        """End the process if there is one, and return its exit code."""
-        if (process := self._process) is None:
-            return 0
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0.5)  # one that is already exiting keeps its own code
-        process.kill()
-        with suppress(OSError), process:  # closes the pipes, and waits
-            pass
-        self._process = None
-        return process.wait()
-
-
-def _ending(code: int) -> str:
-    """
-    >>> _ending(3), _ending(-signal.SIGTERM)
-    ('exit code 3', 'signal SIGTERM')
-    """
-    names = {-number.value: number.name for number in signal.Signals}
-    return f"signal {names[code]}" if code in names else f"exit code {code}"

@@ -14,19 +14,26 @@ import time
 import traceback
 from contextlib import suppress
 from importlib import import_module
+from itertools import chain
 from queue import SimpleQueue
 from typing import IO
 
 from jsp.engine.runtime import progress
 
-READY = b"jsp worker ready\n"
+READY = b"jsp worker ready: "  # followed by its process ID
 RESULT, ERROR, PROGRESS = "result", "error", "progress"
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 
-def serve() -> None:
-    """Perform calls until the parent closes our standard input or dies."""
+def serve(fork_pipes: list[list[int]]) -> None:
+    """Perform calls until the parent closes our standard input or dies.
+
+    Args:
+        fork_pipes: For each further worker to fork, the descriptors of its calls and its results.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C stops
+    _load_libraries()
+    _fork(fork_pipes)  # before any thread starts
     incoming, outgoing = _take_standard_streams()
     calls: SimpleQueue[bytes] = SimpleQueue()
     sending = threading.Lock()
@@ -52,8 +59,7 @@ def serve() -> None:
                 reported = current
 
     threading.Thread(target=receive, daemon=True).start()
-    _load_libraries()
-    send(READY)
+    send(b"%s%d\n" % (READY, os.getpid()))
     threading.Thread(target=report_progress, daemon=True).start()
     while True:
         send(_answer(calls.get()))
@@ -67,6 +73,31 @@ def _answer(call: bytes) -> bytes:
     finally:
         with suppress(OSError):
             sys.stdout.flush()  # a worker ends by being killed, which would lose a model's prints
+
+
+def _fork(fork_pipes: list[list[int]]) -> None:
+    """Return in this process, and in each fork with its own pipes as its standard streams."""
+    sys.stdout.flush()
+    children = []
+    with suppress(OSError):  # the parent starts an interpreter in place of each missing fork
+        for calls, results in fork_pipes:
+            if pid := os.fork():
+                children.append(pid)
+                continue
+            os.dup2(calls, 0)
+            os.dup2(results, 1)
+            import_module("numpy.random").seed()  # a user's code may rely on the global generator
+            children = []
+            break
+    for descriptor in chain(*fork_pipes):
+        os.close(descriptor)
+    for pid in children:
+        threading.Thread(target=_collect, args=[pid], daemon=True).start()
+
+
+def _collect(pid: int) -> None:
+    with suppress(ChildProcessError):  # SIGCHLD is ignored, so the system has done it
+        os.waitpid(pid, 0)
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -89,8 +120,9 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 def _load_libraries() -> None:
     """Import with the garbage collector off: imports make many objects and no garbage."""
     gc.disable()
-    for module in "jsp.experiments.running.tasks", "jsp.engine.runtime.jit", "scipy.special":
+    for module in "jsp.experiments.running.tasks", "scipy.special":
         import_module(module)
+    import_module("jsp.engine.runtime.jit").load_runtime()
     gc.freeze()
     gc.set_threshold(100_000)  # the same holds for loading a kernel
     gc.enable()

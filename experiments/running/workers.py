@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
+from importlib import import_module
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, TypeVar
 
@@ -12,10 +13,13 @@ from jsp.engine.runtime import progress
 from jsp.experiments.common.errors import InputError, JspError
 from jsp.experiments.common.machine import usable_cores
 from jsp.experiments.running.background import in_background, next_from
-from jsp.experiments.running.pool import Pool, WorkerDiedError
+from jsp.experiments.running.pool import Pool
+from jsp.experiments.running.processes import WITHOUT_WORKERS, WorkerDiedError
 
 if TYPE_CHECKING:
     from jsp.experiments.running.tasks import Task, TaskResult
+
+MAX_EARLY_WORKERS = 8  # the others wait until the number of tasks is known
 
 Report = Callable[[str], None]
 Result = TypeVar("Result")
@@ -34,9 +38,9 @@ class Workers:
         self._pool = Pool()
 
     def start_early(self) -> None:
-        """Let one worker load its libraries while this process reads a config of many tasks."""
+        """Let workers load their libraries while this process reads a config of many tasks."""
         if self.jobs > 1:
-            self._pool.grow(1)
+            self._pool.grow(min(self.jobs, MAX_EARLY_WORKERS))
 
     def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
         """Yield each task's result as soon as it is ready, and report what they are doing."""
@@ -47,6 +51,7 @@ class Workers:
         try:
             # A task whose worker died is tried again alone, in case memory was short.
             for task, _ in (yield from self._distribute(tasks, report)):
+                self.close()
                 for _, ending in (yield from self._distribute([task], report)):
                     cause = ", perhaps for lack of memory" if "SIGKILL" in ending else ""
                     yield task.failed(f"its worker died twice ({ending}){cause}")
@@ -65,8 +70,8 @@ class Workers:
         for future in list(map(self._pool.submit, calls)):
             try:
                 yield in_background(future.result)
-            except WorkerDiedError as error:
-                raise JspError(f"a worker died ({error}); `--jobs 1` needs no workers") from None
+            except WorkerDiedError:
+                raise JspError(f"a worker died; {WITHOUT_WORKERS}") from None
 
     def close(self) -> None:
         pool, self._pool = self._pool, Pool()
@@ -82,10 +87,11 @@ class Workers:
         finished: SimpleQueue[Future[TaskResult]] = SimpleQueue()
         lost = []
         while waiting or under_way:
-            while waiting and len(under_way) < 2 * jobs:  # more would pile up results in memory
+            while waiting and len(under_way) < 4 * jobs:  # more would pile up results in memory
                 future = pool.submit(waiting[0].perform)
                 future.add_done_callback(finished.put)
                 under_way[future] = waiting.popleft()
+            import_module("pandas")  # storing a result needs it, and until then a core may be idle
             future = next_from(finished, lambda: report(pool.activity()))
             report(pool.activity())
             task = under_way.pop(future)

@@ -56,7 +56,7 @@ def finish(process):
 
 def workers(process):
     found = []
-    for child in psutil.Process(process.pid).children():
+    for child in psutil.Process(process.pid).children(recursive=True):
         with suppress(psutil.NoSuchProcess):  # a helper that has just ended
             if "worker_process" in " ".join(child.cmdline()):
                 found.append(child)

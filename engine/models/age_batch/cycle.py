@@ -40,7 +40,7 @@ class Costs(NamedTuple):
     @classmethod
     def stacked(cls, cost_sets: Sequence["Costs"]) -> "Costs":
         """With a column for each cost, so that a formula gives a row for each cost set."""
-        return cls(*np.array(cost_sets, dtype=float).T[:, :, np.newaxis])
+        return cls(*np.array([*zip(*cost_sets, strict=True)], dtype=float)[:, :, np.newaxis])
 
 
 class Policy(NamedTuple):
@@ -58,13 +58,12 @@ class Rates(NamedTuple):
     orders: Floats
 
     def profit(self, costs: Costs) -> Floats:
-        return (
-            costs.revenue_rate * self.uptime
-            - costs.holding_cost * self.stock
-            - (costs.corrective_cost - costs.preventive_cost) * self.failures
-            - (costs.unit_cost + costs.preventive_cost) * self.replacements
-            - costs.order_cost * self.orders
-        )
+        profit = costs.revenue_rate * self.uptime
+        profit -= costs.holding_cost * self.stock  # in place, since a search has large arrays
+        profit -= (costs.corrective_cost - costs.preventive_cost) * self.failures
+        profit -= (costs.unit_cost + costs.preventive_cost) * self.replacements
+        profit -= costs.order_cost * self.orders
+        return profit
 
 
 class Cycle(NamedTuple):

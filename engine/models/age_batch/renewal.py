@@ -168,5 +168,5 @@ def _integrate(at: Thresholds, index: int, steps: int) -> tuple[float, float]:
 
 def _lattice_mass(excess: Floats, step: float) -> Floats:
     """The lattice distribution with the given E[(Z − z)⁺] at its points, and so Z's mean."""
-    survival = np.concatenate([[1.0], (excess[:-1] - excess[1:]) / step, [0.0]])
+    survival: Floats = np.concatenate([[1.0], (excess[:-1] - excess[1:]) / step, [0.0]])
     return survival[:-1] - survival[1:]

@@ -127,8 +127,11 @@ def with_rare_failures(cycle: Cycle, expected: Floats) -> Cycle:
 
 def _against_exact(estimate: MeanEstimate, exact: float) -> dict[str, str]:
     """Stated runs may have seen too few expensive failures for their interval to hold."""
-    error = estimate.relative(abs(estimate.mean - exact))
-    if error <= PRECISION or error <= min(3 * estimate.relative_half_width, LARGE_ERROR):
+    mean = estimate.mean
+    if abs(mean - exact) <= PRECISION * abs(mean):
+        return {}
+    error = estimate.relative(abs(mean - exact))
+    if error <= min(3 * estimate.relative_half_width, LARGE_ERROR):
         return {}
     return {
         "note": f"the stated simulation is too short, and is {amount(100 * error, 2)} % from "

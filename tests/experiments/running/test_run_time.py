@@ -2,10 +2,8 @@
 
 import logging
 import re
-from contextlib import closing
 from types import SimpleNamespace
 
-import psutil
 import pytest
 
 from jsp.engine.runtime import progress
@@ -98,13 +96,3 @@ def test_progress_moves_within_a_task(jobs):
     reports = []
     list(Workers(jobs).perform(split(read_plan(config)), reports.append))
     assert len(set(re.findall(r"scenario (\d+) of 60", " ".join(reports)))) >= 2
-
-
-def test_kept_workers_serve_the_next_run():
-    tasks, children = split(read_plan("cbm")), []
-    with closing(Workers(2, kept=True)) as workers:
-        for _ in range(2):
-            assert len(list(workers.perform(tasks, lambda doing: None))) == len(tasks)
-            children.append(set(psutil.Process().children()))
-    assert children[0] == children[1]
-    assert len(children[1] - set(psutil.Process().children())) == 2

@@ -1,23 +1,17 @@
 import json
-import os
-from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
-from jsp.experiments import InputError, JspError, load, run
+from jsp.experiments import InputError, load, run
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.running import tasks
-from jsp.experiments.running.runner import execute
-from jsp.experiments.running.workers import Workers
-from tests.support import exponential, pump, row, template, wait_until
+from tests.support import exponential, pump, row, template
 
 DESIGN = pump(
     factors={"lead_time": [20, 30, 60], "order_cost": [25, 200]}, approaches=["best", "S5", "exact"]
@@ -120,32 +114,3 @@ def test_a_missing_label_is_an_empty_cell(missing):
 def test_any_other_nan_is_refused_by_its_key(config, key):
     with pytest.raises(InputError, match=key):
         run(config)
-
-
-def test_a_worker_that_started_early_is_joined_by_the_others():
-    with closing(Workers(2, kept=True)) as workers:
-        workers.start_early()
-        wait_until(_worker_processes)
-        early = _worker_processes()
-        result = execute(read_plan(DESIGN), workers)
-        later = _worker_processes()
-    assert len(early) == 1
-    assert len(later) == 2
-    assert early <= later
-    assert result.manifest["files"] == run(DESIGN, out="alone", jobs=1).manifest["files"]
-
-
-def _worker_processes():
-    children = psutil.Process().children()
-    return {child.pid for child in children if "worker_process" in " ".join(child.cmdline())}
-
-
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_results_of_calls_come_in_order(jobs):
-    with closing(Workers(jobs)) as workers:
-        assert list(workers.results_of([partial(pow, 2, n) for n in range(5)])) == [1, 2, 4, 8, 16]
-
-
-def test_a_call_that_kills_its_worker_is_an_error():
-    with closing(Workers(2)) as workers, pytest.raises(JspError, match=r"died \(exit code 3\)"):
-        list(workers.results_of([partial(os._exit, 3)] * 2))

@@ -1,0 +1,104 @@
+import os
+import sys
+import time
+from contextlib import closing
+from functools import partial
+
+import numpy as np
+import psutil
+import pytest
+
+from jsp.experiments import JspError, run
+from jsp.experiments.config.sources import read_plan
+from jsp.experiments.running import workers as workers_module
+from jsp.experiments.running.runner import execute
+from jsp.experiments.running.tasks import split
+from jsp.experiments.running.workers import Workers
+from tests.support import pump, wait_until
+
+DESIGN = pump(factors={"lead_time": [20, 30, 60]}, approaches=["best", "S5", "exact"])
+forks_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
+
+
+def worker_processes():
+    children = psutil.Process().children(recursive=True)
+    return {child for child in children if "worker_process" in " ".join(child.cmdline())}
+
+
+def on_each_worker(workers, function, folder):
+    """No call returns before all have begun, so each is made in another process."""
+    jobs = workers.jobs
+
+    def call():
+        (folder / str(os.getpid())).touch()
+        deadline = time.monotonic() + 60
+        while len([*folder.iterdir()]) < jobs and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return function()
+
+    folder.mkdir()
+    return list(workers.results_of([call] * jobs))
+
+
+def test_workers_that_started_early_are_joined_by_the_others(monkeypatch):
+    monkeypatch.setattr(workers_module, "MAX_EARLY_WORKERS", 2)
+    with closing(Workers(3, kept=True)) as workers:
+        workers.start_early()
+        wait_until(lambda: len(worker_processes()) == 2)
+        early = worker_processes()
+        result = execute(read_plan(DESIGN), workers)
+        later = worker_processes()
+    assert len(later) == 3
+    assert early <= later
+    assert result.manifest["files"] == run(DESIGN, out="alone", jobs=1).manifest["files"]
+
+
+def test_kept_workers_serve_the_next_run_and_leave_nothing_behind():
+    tasks, processes = split(read_plan("cbm")), []
+    with closing(Workers(2, kept=True)) as workers:
+        for _ in range(2):
+            assert len(list(workers.perform(tasks, lambda doing: None))) == len(tasks)
+            processes.append(worker_processes())
+    assert len(processes[0]) == 2
+    assert processes[0] == processes[1]
+    assert [process for process in processes[0] if process.is_running()] == []
+
+
+@forks_only
+def test_one_interpreter_forks_the_others_and_each_has_its_own_random_state(tmp_path):
+    def identity():
+        return os.getpid(), os.getppid(), np.random.random()  # noqa: NPY002
+
+    with closing(Workers(3)) as workers:
+        identities = on_each_worker(workers, identity, tmp_path / "calls")
+    (interpreter,) = [pid for pid, parent, _ in identities if parent == os.getpid()]
+    assert [parent for _, parent, _ in identities].count(interpreter) == 2
+    assert len({variate for _, _, variate in identities}) == 3
+
+
+@forks_only
+@pytest.mark.parametrize("kills_the_fork", [False, True])
+def test_an_idle_worker_that_dies_is_replaced_and_the_other_stays(tmp_path, kills_the_fork):
+    with closing(Workers(2, kept=True)) as workers:
+        pids = on_each_worker(workers, os.getpid, tmp_path / "before")
+        processes = sorted(map(psutil.Process, pids), key=lambda x: x.ppid() != os.getpid())
+        victim, survivor = processes[::-1] if kills_the_fork else processes
+        victim.kill()
+        if kills_the_fork:
+            victim.wait(60)
+        else:  # without collecting it, which is for the pool to do
+            os.waitid(os.P_PID, victim.pid, os.WEXITED | os.WNOWAIT)
+        after = on_each_worker(workers, os.getpid, tmp_path / "after")
+    assert survivor.pid in after
+    assert victim.pid not in after
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_results_of_calls_come_in_order(jobs):
+    with closing(Workers(jobs)) as workers:
+        assert list(workers.results_of([partial(pow, 2, n) for n in range(5)])) == [1, 2, 4, 8, 16]
+
+
+def test_a_call_that_kills_its_worker_is_an_error():
+    with closing(Workers(2)) as workers, pytest.raises(JspError, match="a worker died"):
+        list(workers.results_of([partial(os._exit, 3)] * 2))
