@@ -20,6 +20,7 @@ import numpy as np
 from jsp.engine.arrays import Floats
 from jsp.engine.optimisation.pattern_search import (
     TIE_TOLERANCE,
+    LocalMinimum,
     PatternSearch,
     precision_warnings,
 )
@@ -44,6 +45,10 @@ SEARCH, REFINEMENT = SampleSize(4, 1 / 2), SampleSize(8, 1)
 MAX_STATED_RUNS = 400  # of a stated horizon, for one policy in a search
 # A space whose best cost is this many times another's, on short runs, gets no long ones.
 ELIMINATION = 1.1
+# A local minimum that cost this many times what the best one costs now is not simulated again.
+HOPELESS = 1.5
+# The share that a step on lengthened runs must save, since a flat direction would take many.
+MIN_GAIN = TIE_TOLERANCE / 10
 # Near the optimum, a second basin is searched only if its start costs at most this share more.
 RIVALRY = 0.015
 
@@ -127,9 +132,9 @@ class Optimiser(Generic[Policy]):
                 stated precision.
         """
         finalists: dict[SearchSpace[Policy], _Finalist[Policy]] = {}
-        for space in sorted(spaces, key=lambda space: self._local_minima(space)[1]):
+        for space in sorted(spaces, key=lambda space: self._local_minima(space)[0][1]):
             best = min((finalist.cost for finalist in finalists.values()), default=math.inf)
-            cost = self._local_minima(space)[1]
+            cost = self._local_minima(space)[0][1]
             is_promising = cost < math.inf and cost <= best + (ELIMINATION - 1) * abs(best)
             if is_promising and math.isfinite(self._finalist(space).cost):
                 finalists[space] = self._finalist(space)
@@ -150,11 +155,14 @@ class Optimiser(Generic[Policy]):
         """Return the window that the config states, or else the problem's own."""
         return self.settings.window(*self.problem.default_window(policy, length_factor)[:2])
 
-    def _multistart(self, space: SearchSpace[Policy]) -> tuple[Floats, float]:
-        """Return the local minima, best first, and the cost of the best on short runs."""
+    def _multistart(self, space: SearchSpace[Policy]) -> list[LocalMinimum]:
+        """Return the local minima with their costs on short runs, best first.
+
+        The given points follow, with a cost that no later sample can rule out.
+        """
         scan = np.array(space.starting_points, dtype=float)
         if not space.variables:
-            return scan, float(self._costs(space, SEARCH, scan[0], scan)[0])
+            return [(scan[0], float(self._costs(space, SEARCH, scan[0], scan)[0]))]
         given = [
             admissible(np.array(point, float), space.variables)
             for point in space.given_points
@@ -176,27 +184,30 @@ class Optimiser(Generic[Policy]):
             minima = search.local_searches(
                 points[np.argsort(search.costs(points), kind="stable")[:3]]
             )
-        return np.array([*(point for point, _ in minima), *given]), minima[0][1]
+        return [*minima, *((point, -math.inf) for point in given)]
 
     def _refine(self, space: SearchSpace[Policy]) -> _Finalist[Policy]:
         """Search again from the best local minimum, until the stopping rule accepts its cost."""
-        problem, minima = self.problem, self._local_minima(space)[0]
+        problem, minima = self.problem, self._local_minima(space)
         first = max(REFINEMENT.replications, self._search_replications)
 
         def search_with(size: SampleSize) -> tuple[Candidate[Policy], MeanEstimate]:
             nonlocal minima
-            point = minima[0]
+            point, cost = minima[0]
             halvings = int(size.length_factor == 1 and not space.is_near_optimum)
             search = self._pattern_search(space, size, point, 1 / 8, halvings)
             if (
                 space.variables
                 and math.prod(size) * problem.run_variates <= problem.max_search_variates
             ):
-                point = minima[search.costs(minima).argmin()]
-                point = search.local_searches([point])[0][0]
+                (cost,) = search.costs(point[None])
+                limit = cost + (HOPELESS - 1) * abs(cost)
+                rivals = np.array([point, *(x for x, earlier in minima if earlier <= limit)])
+                ((point, cost),) = search.local_searches([rivals[search.costs(rivals).argmin()]])
             elif space.tail_variables:
-                point = search.varying(point, space.tail_variables).local_searches([point])[0][0]
-            minima = np.vstack([point, minima[:3]])
+                tail_search = search.varying(point, space.tail_variables)
+                ((point, cost),) = tail_search.local_searches([point])
+            minima = [(point, cost), *minima[:3]]
             (candidate,) = self._candidates([space.policy(point)], size, space.policy(point))
             # One more rare event, and not three, is what could reverse a comparison.
             allowance = candidate.estimate.rare_event_allowance / RULE_OF_THREE
@@ -267,9 +278,9 @@ class Optimiser(Generic[Policy]):
         def steps(point: Floats) -> Floats:
             return np.asarray(np.maximum(step_scale * space.steps(point), is_integer))
 
-        return PatternSearch(
-            partial(self._costs, space, size, incumbent), space.variables, steps, halvings
-        )
+        costs = partial(self._costs, space, size, incumbent)
+        min_gain = MIN_GAIN if size.length_factor > 1 else 0.0
+        return PatternSearch(costs, space.variables, steps, halvings, min_gain)
 
     def _costs(
         self, space: SearchSpace[Policy], size: SampleSize, incumbent: Floats | None, points: Floats

@@ -36,6 +36,7 @@ class PatternSearch:
         variables: The coordinates of a point.
         first_steps: Gives the first step in each variable, for a starting point.
         halvings: How often the steps are halved before the search ends.
+        min_gain: The share of the cost that a step must save to count as better.
 
     >>> search = PatternSearch(lambda x: (x[:, 0] - 3) ** 2, [Variable("x")], np.ones_like, 2)
     >>> search.local_searches([np.array([10.25])])
@@ -48,11 +49,12 @@ class PatternSearch:
         variables: Sequence[Variable],
         first_steps: Callable[[Floats], Floats],
         halvings: int,
+        min_gain: float = 0.0,
     ) -> None:
         self._response = response
         self._variables = variables
         self._first_steps = first_steps
-        self._halvings = halvings
+        self._halvings, self._min_gain = halvings, min_gain
         self._known: dict[tuple[float, ...], float] = {}
 
     def varying(self, point: Floats, names: Sequence[str]) -> "PatternSearch":
@@ -104,6 +106,9 @@ class PatternSearch:
             self._known |= zip(new, np.where(np.isnan(costs), np.inf, costs), strict=True)
         return np.array([self._known[key] for key in keys])
 
+    def _is_better(self, cost: float, incumbent: float) -> bool:
+        return cost < incumbent and incumbent - cost > self._min_gain * abs(cost)
+
     def _are_near(self, point: Floats, other: Floats, steps: float = BASIN_STEPS) -> bool:
         return bool((np.abs(point - other) <= steps * self._first_steps(other)).all())
 
@@ -121,7 +126,8 @@ class PatternSearch:
             stride = np.where(is_integer, np.maximum(np.round(steps), 1), steps)
             moves = directions[(moved <= 1) | (is_pair & is_last)] * stride
             neighbours = admissible(point + moves, self._variables)
-            best = int(self.costs(neighbours).argmin())  # the point itself is first, and wins ties
+            costs = self.costs(neighbours)  # the point itself is first
+            best = int(costs.argmin()) if self._is_better(costs.min(), costs[0]) else 0
             heading, straight = best, straight + 1 if best == heading else 1
             if best and straight >= STRAIGHT_STEPS:
                 point = self._double_steps(neighbours[best], moves[best])
@@ -138,7 +144,7 @@ class PatternSearch:
             move = 2 * move
             further = admissible(point + move, self._variables)
             here, there = self.costs(np.array([point, further]))
-            if there >= here:
+            if not self._is_better(there, here):
                 return point
             point = further
 

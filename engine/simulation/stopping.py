@@ -26,6 +26,7 @@ PRECISION = 0.01
 MIN_REPLICATIONS = 20
 MAX_REPLICATIONS = 100_000
 MAX_GROWTH = 16  # in one step, because a small sample estimates its own error badly
+MIN_GROWTH = 1.2
 LARGE_ERROR = 0.05  # gets a warning even if the config states the whole sample size
 
 Output = TypeVar("Output")
@@ -90,9 +91,11 @@ class StoppingRule:
         max_lengthening = self.max_length_factor / size.length_factor
         needed = max(sampling**2, rare, bias if max_lengthening > 1 else 0)
         affordable = self.max_variates / (self.variates * size.replications * size.length_factor)
-        if needed <= 1 or affordable < 1.2 or math.isnan(estimate.mean):
+        if needed <= 1 or affordable < MIN_GROWTH or math.isnan(estimate.mean):
             return size
         growth = min(2 ** math.ceil(math.log2(min(1.5 * needed, self.max_growth))), affordable)
+        if MIN_GROWTH <= affordable / growth < 2:  # a last step would repeat most of this one
+            growth = affordable
 
         replications = size.replications
         if self.may_replicate and replications < MIN_REPLICATIONS:

@@ -164,3 +164,22 @@ def test_one_replication_does_not_count_as_precise():
 def test_an_infeasible_policy_says_so():
     evaluation = Optimiser(Noisy(lambda x: math.nan), RunSettings(), 0).evaluate((2.0,))
     assert evaluation.warnings() == ["the policy is infeasible"]
+
+
+@pytest.mark.parametrize(("hidden_cost", "best"), [(0, 2), (100, 70)])
+def test_an_expensive_basin_is_refined_only_if_long_runs_spoil_the_best(hidden_cost, best):
+    refined = set()
+
+    class RareEvents(SimulationProblem):
+        def simulate(self, policies, windows, replications, streams):
+            is_long = windows[0].length >= self.run_variates
+            refined.update(x > 50 for (x,) in policies if is_long)
+            costs = [
+                30 + (x - 70) ** 2 if x > 50 else 10 + (x - 2) ** 2 + hidden_cost * is_long
+                for (x,) in policies
+            ]
+            return [Observations(np.full(replications, cost)) for cost in costs]
+
+    line = space([Variable("x", 0, 100)], [[2], [70]])
+    assert Optimiser(RareEvents(), RunSettings(), seed=0).search(line).policy == approx((best,))
+    assert (True in refined) == bool(hidden_cost)

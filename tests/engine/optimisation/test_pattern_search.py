@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from jsp.engine.optimisation.pattern_search import PatternSearch
@@ -43,3 +44,11 @@ def test_a_factor_that_is_held_stays_where_it_is():
     factors = [Variable("x"), Variable("n", integer=True)]
     search, start = PatternSearch(bowl, factors, lambda _: np.ones(2), 0), np.array([9.0, 0.0])
     assert search.varying(start, ["n"]).local_searches([start])[0][0].tolist() == [9, 9]
+
+
+@pytest.mark.parametrize(("min_gain", "end"), [(0, 9), (1e-4, 0)])
+def test_a_step_must_save_the_minimum_gain(min_gain, end):
+    search = PatternSearch(
+        lambda x: 1 - 1e-5 * x[:, 0], [Variable("x", 0, 9)], np.ones_like, 0, min_gain
+    )
+    assert search.local_searches([np.zeros(1)])[0][0].tolist() == [end]

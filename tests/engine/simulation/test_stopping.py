@@ -8,7 +8,7 @@ from pytest import approx
 
 from jsp.engine.simulation.estimates import MeanEstimate
 from jsp.engine.simulation.steady_state import RunSettings, Window, initialisation_bias, slow_drift
-from jsp.engine.simulation.stopping import StoppingRule, run_until_precise
+from jsp.engine.simulation.stopping import SampleSize, StoppingRule, run_until_precise
 from jsp.engine.simulation.streams import Streams
 
 
@@ -97,3 +97,10 @@ def test_staggered_runs_start_counting_at_different_times():
     assert len(set(starts)) == 50
     assert min(starts) >= 100
     assert max(starts) < 200
+
+
+@pytest.mark.parametrize(("budget", "length_factor"), [(17, 16), (25, 25), (40, 16)])
+def test_a_step_that_would_end_a_little_short_of_the_budget_takes_all_of_it(budget, length_factor):
+    rule = StoppingRule(20, variates=1, max_variates=20 * budget)
+    estimate = MeanEstimate(np.tile([0.0, 20.0], 10))
+    assert rule.next_size(SampleSize(20), estimate) == (20, length_factor)
