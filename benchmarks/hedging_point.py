@@ -2,7 +2,8 @@
 
 from benchmarks.measuring import report, seconds
 from jsp.engine.models.hedging_point.cell import Policy
-from jsp.engine.models.hedging_point.simulation import CycleTimes, simulate
+from jsp.engine.models.hedging_point.simulation import simulate
+from jsp.engine.models.hedging_point.variates import CycleTimes
 from jsp.engine.simulation.streams import Streams
 from jsp.experiments.config.sources import read_plan
 from tests.reference.hedging_point import Factory

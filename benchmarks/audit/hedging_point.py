@@ -8,7 +8,8 @@ from benchmarks.audit.drawing import between, cost_ratio, distribution
 from benchmarks.audit.scoring import Reference, Truth
 from jsp.engine.models.hedging_point.cell import Policy
 from jsp.engine.models.hedging_point.problem import HedgingProblem
-from jsp.engine.models.hedging_point.simulation import CycleTimes, simulate, simulate_windows
+from jsp.engine.models.hedging_point.simulation import simulate, simulate_windows
+from jsp.engine.models.hedging_point.variates import CycleTimes
 from jsp.engine.simulation.intervals import half_width
 from jsp.engine.simulation.steady_state import RunSettings, Window
 from jsp.engine.simulation.streams import Streams

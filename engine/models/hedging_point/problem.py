@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jsp.engine.models.hedging_point.cell import Cell, Costs, Policy
-from jsp.engine.models.hedging_point.simulation import CycleTimes, Outcome, simulate_windows
+from jsp.engine.models.hedging_point.simulation import Outcome, simulate_windows
+from jsp.engine.models.hedging_point.variates import CycleTimes
 from jsp.engine.optimisation.problem import Candidate, SimulationProblem
 from jsp.engine.simulation.estimates import RULE_OF_THREE, MeanEstimate
 from jsp.engine.simulation.intervals import half_width
@@ -21,6 +22,7 @@ from jsp.engine.simulation.streams import Streams
 WELL_RESOLVED = 12
 RECOVERIES = 20  # from a mean shortfall, for which a run must have time
 KEPT_CHUNKS = 1500  # of variates, for each stream: 150 MB, which holds a search's largest sample
+FIRST_CHUNKS = 16  # hold a run until the stopping rule lengthens it
 KEPT_RUNS = 5000  # in outcomes that other costs may need: 40 MB
 
 
@@ -118,7 +120,9 @@ class HedgingProblem(SimulationProblem[Policy]):
         if new := [key for key in dict.fromkeys(keys) if key not in known]:
             # The selection reads its stream only once.
             keep = 0 if streams.purpose == "selection" else KEPT_CHUNKS
-            times = CycleTimes(self.cell, streams, keep)
+            # A stated horizon and seed stand for one sample, so their variates never change.
+            invert_after = FIRST_CHUNKS if self.settings.horizon is None else math.inf
+            times = CycleTimes(self.cell, streams, keep, invert_after)
             policies, windows = [key[0] for key in new], [key[1] for key in new]
             outcomes = simulate_windows(
                 times, policies, replications, windows, self._expects_failures
@@ -151,7 +155,8 @@ class HedgingProblem(SimulationProblem[Policy]):
         short = Window(min(window.length, self.default_window(policy, 1 / 4).length))
         (outcome,) = self.outcomes([policy], [short], 1, streams)
         best = outcome.best_hedging_point(self.costs)
-        return policy if _is_resolved(outcome, best) else policy._replace(hedging_point=best)
+        is_near = _is_resolved(outcome, best, WELL_RESOLVED / 3)  # a long run may move it further
+        return policy if is_near else policy._replace(hedging_point=best)
 
     def _rare_event_allowance(self, outcome: Outcome) -> float:
         """What a few more stops that find no stock would add to the cost rate."""
@@ -178,6 +183,6 @@ class HedgingProblem(SimulationProblem[Policy]):
         return self.settings.expects_failures(self.cycle(policy))
 
 
-def _is_resolved(outcome: Outcome, best: float) -> bool:
+def _is_resolved(outcome: Outcome, best: float, factor: float = WELL_RESOLVED) -> bool:
     ratio = best / outcome.hedging_points[len(outcome.hedging_points) // 2]
-    return not (outcome.is_feasible and best) or bool(1 / WELL_RESOLVED < ratio < WELL_RESOLVED)
+    return not (outcome.is_feasible and best) or bool(1 / factor < ratio < factor)

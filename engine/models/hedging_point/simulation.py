@@ -8,20 +8,17 @@ w, w y and w y² in bins of y therefore give the exact backlog for an S at any e
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.models.hedging_point.cell import Cell, Costs, Policy
-from jsp.engine.reliability.distributions import Distribution
-from jsp.engine.runtime.jit import kernel
+from jsp.engine.models.hedging_point.variates import CycleTimes
+from jsp.engine.runtime.jit import kernel, tight_kernel
 from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.steady_state import Window
-from jsp.engine.simulation.streams import Streams
 
-CHUNK = 4096  # cycles drawn at a time, which is all the memory that a run needs
 BINS = 1024
 _MIDDLE = BINS // 2
 # A bin's edges, in units of its middle one. They reach from 0 to infinity.
@@ -94,49 +91,6 @@ class Outcome(NamedTuple):
     def _maintenance_cost(self, costs: Costs) -> Floats:
         repairs = costs.corrective_cost * self.repairs
         return (repairs + costs.preventive_cost * self.preventive_actions) / self.horizon
-
-
-class CycleTimes:
-    """The random variates of each cycle: a lifetime, a repair time and a preventive time.
-
-    Args:
-        cell: Gives the three distributions.
-        streams: The random numbers.
-        keep: How many chunks to keep in memory. Sampling costs more than simulating, so this helps
-            a search. Cells with the same distributions share the kept chunks.
-    """
-
-    def __init__(self, cell: Cell, streams: Streams, keep: int = 0) -> None:
-        self.cell = cell
-        self.streams = streams
-        self._keep = keep
-        self._kept = _kept_chunks(cell.distributions, streams) if keep else {}
-
-    def chunks(self, replication: int) -> Iterator[Floats]:
-        index, states = 0, None
-        while (replication, index) in self._kept:
-            chunk, states = self._kept[replication, index]
-            yield chunk
-            index += 1
-        generators = [self.streams.generator(replication, source) for source in range(3)]
-        for generator, state in zip(generators, states or (), strict=False):
-            generator.bit_generator.state = state
-        while True:
-            pairs = zip(self.cell.distributions, generators, strict=True)
-            chunk = np.array([source.sample(generator, CHUNK) for source, generator in pairs])
-            if len(self._kept) < self._keep:
-                states = [generator.bit_generator.state for generator in generators]
-                self._kept[replication, index] = chunk, states
-            yield chunk
-            index += 1
-
-
-@lru_cache(2)  # for a search and an evaluation
-def _kept_chunks(
-    distributions: tuple[Distribution, ...], streams: Streams
-) -> dict[tuple[int, int], tuple[Floats, list[Any]]]:
-    """Chunks by replication and position, each with the states of the generators after it."""
-    return {}
 
 
 class Path:
@@ -289,55 +243,56 @@ def _advance(
     now, shortfall, slot, repaired, uptime, repairs, preventive, expected = state
     early_age, steps = hazard[0, -1], hazard.shape[1] - 1
     per_age = steps / early_age if early_age else 0.0
-    cycles, is_last = 0, False
+    is_sheltered = repaired > 0 or (threshold_after_preventive and preventive > 0)
     troughs, peaks = np.empty((2, chunk.shape[1]))
-    while cycles < chunk.shape[1] and not is_last:
+    cycles = shortages = 0
+    while cycles < chunk.shape[1]:
         cycle = np.uint64(cycles)
-        life, planned = chunk[0, cycle], interval
+        life, running, stop = chunk[0, cycle], interval, now + interval
         if by_clock:
-            sheltered = repaired > 0 or (threshold_after_preventive and preventive > 0)
-            earliest = now + age_threshold if sheltered else now
+            earliest = now + age_threshold if is_sheltered else now
             if slot * interval < earliest:
                 slot = _first_slot(slot, interval, earliest)
-            planned = slot * interval - now
-        failed = life < planned
+            stop = slot * interval
+            running = stop - now
+        failed = life < running
         if failed:
-            running, outage = life, chunk[1, cycle]
+            running, stop, outage = life, now + life, chunk[1, cycle]
         else:
-            running, outage = planned, chunk[2, cycle]
-        is_cut = is_last = now + running >= horizon
-        if is_cut:
+            outage = chunk[2, cycle]
+        if stop >= horizon:
             running, outage = min(running, horizon - now), 0.0
-        uptime += running
-        now += running
-        if not is_cut:
+        else:
             if failed:
-                repaired, repairs = 1.0, repairs + 1
+                is_sheltered, repaired, repairs = True, 1.0, repairs + 1
                 expected += life >= early_age
             else:
-                repaired, preventive, slot = 0.0, preventive + 1, slot + 1
+                is_sheltered, repaired = threshold_after_preventive, 0.0
+                preventive, slot = preventive + 1, slot + 1
             if early_age:
                 place = min(running, early_age) * per_age
-                step = np.uint64(min(place, steps - 1))
-                rise = hazard[1, step + np.uint64(1)] - hazard[1, step]
-                expected += hazard[1, step] + rise * (place - step)
-            if outage >= horizon - now:
-                is_last, outage = True, horizon - now
-        now += outage
-        troughs[cycle] = max(shortfall - surplus * running, 0.0)
-        peaks[cycle] = shortfall = troughs[cycle] + demand * outage
+                step = np.int32(min(place, steps - 1))
+                below, above = hazard[1, np.uint32(step)], hazard[1, np.uint32(step + 1)]
+                expected += below + (above - below) * (place - step)
+        uptime, now = uptime + running, stop + outage
+        trough = troughs[np.uint64(shortages)] = max(shortfall - surplus * running, 0.0)
+        shortages += trough > 0  # a trough at zero bears on no backlog, and is dropped
+        if now >= horizon:
+            shortfall = trough + demand * max(horizon - stop, 0.0)
+            break
+        peaks[cycle] = shortfall = trough + demand * outage
         cycles += 1
 
     if demand > 0:
         rising, falling = 0.5 / demand, 0.5 / surplus
-        _add_turns(troughs[:cycles], -rising - falling, middle, moments)
-        _add_turns(peaks[: cycles - is_last], rising + falling, middle, moments)
-        _add_turns(peaks[cycles - is_last : cycles], rising, middle, moments)
-    now = horizon if is_last else now
-    state[:] = now, shortfall, slot, repaired, uptime, repairs, preventive, expected
+        _add_turns(troughs[:shortages], -rising - falling, middle, moments)
+        _add_turns(peaks[:cycles], rising + falling, middle, moments)
+        if now >= horizon:
+            _add_turns(np.full(1, shortfall), rising, middle, moments)
+    state[:] = min(now, horizon), shortfall, slot, repaired, uptime, repairs, preventive, expected
 
 
-@kernel
+@tight_kernel
 def _first_slot(slot: float, interval: float, earliest: float) -> float:
     if (slot + 8) * interval < earliest:
         slot = np.floor(earliest / interval)
@@ -348,18 +303,11 @@ def _first_slot(slot: float, interval: float, earliest: float) -> float:
 
 @kernel
 def _add_turns(levels: Floats, weight: float, middle: float, moments: Floats) -> None:
-    """Add turning points to their bins. Those at zero bear on no backlog, and are dropped.
-
-    The divisions have a loop of their own, so that they vectorise.
-    """
-    kept = 0
+    """Add turning points to their bins. The divisions have a separate loop, which vectorises."""
+    rows = np.empty(len(levels), np.int32)
     for index in range(len(levels)):
-        levels[np.uint64(kept)] = level = levels[index]
-        kept += level > 0
-    rows = np.empty(kept, np.int32)
-    for index in range(kept):
         rows[index] = np.int32(min(BINS * levels[index] / (levels[index] + middle), BINS - 1.0))
-    for index in range(kept):
+    for index in range(len(levels)):
         row, level = np.uint32(rows[index]), levels[index]
         moments[row, 0] += weight
         moments[row, 1] += weight * level

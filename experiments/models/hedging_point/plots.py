@@ -37,7 +37,7 @@ def _cheapest_by_rule(run: Run) -> dict[str, Policy]:
 
 def _sample_path(run: Run) -> Figure:
     from jsp.engine.models.hedging_point.sample_path import sample_path  # numba
-    from jsp.engine.models.hedging_point.simulation import CycleTimes
+    from jsp.engine.models.hedging_point.variates import CycleTimes
 
     run = run.first_instance()
     cell, policies = run.instance.parameters.cell(), list(_cheapest_by_rule(run).values())
@@ -69,7 +69,8 @@ def _sample_path(run: Run) -> Figure:
 
 
 def _availability(run: Run) -> Figure:
-    from jsp.engine.models.hedging_point.simulation import CycleTimes, simulate  # numba
+    from jsp.engine.models.hedging_point.simulation import simulate  # numba
+    from jsp.engine.models.hedging_point.variates import CycleTimes
 
     run = run.first_instance()
     cell, policies = run.instance.parameters.cell(), _cheapest_by_rule(run)

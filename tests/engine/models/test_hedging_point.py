@@ -1,16 +1,19 @@
 import math
 import tracemalloc
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 
 from jsp.engine.models.hedging_point.cell import Cell, Costs, Policy
 from jsp.engine.models.hedging_point.sample_path import sample_path
-from jsp.engine.models.hedging_point.simulation import CycleTimes, simulate, simulate_windows
+from jsp.engine.models.hedging_point.simulation import simulate, simulate_windows
+from jsp.engine.models.hedging_point.variates import CycleTimes
 from jsp.engine.reliability.distributions import Deterministic, Lognormal, Weibull
 from jsp.engine.simulation.steady_state import Window
 from jsp.engine.simulation.streams import Streams
@@ -94,6 +97,22 @@ def test_keeping_variates_changes_no_number():
     for _ in range(2):
         again = simulate(keeping, [policy], 2, 50_000)[0]
         assert (again.backlog == outcome_of(BASE, policy, 2, 50_000).backlog).all()
+
+
+def test_inverted_variates_have_their_distributions_and_follow_the_first_chunks():
+    first, inverted = islice(CycleTimes(BASE, STREAMS, invert_after=1).chunks(0), 2)
+    assert (first == next(CycleTimes(BASE, STREAMS).chunks(0))).all()
+    for variates, distribution in zip(inverted, BASE.distributions, strict=True):
+        assert stats.kstest(variates, distribution.cdf).pvalue > 0.001
+    for outages in inverted[1:]:
+        assert stats.spearmanr(inverted[0], outages).pvalue > 0.001
+
+
+def test_keeping_inverted_variates_changes_no_number():
+    expected = list(islice(CycleTimes(BASE, STREAMS, invert_after=2).chunks(0), 5))
+    for _ in range(2):
+        keeping = CycleTimes(BASE, STREAMS, keep=3, invert_after=2)
+        assert np.array_equal(list(islice(keeping.chunks(0), 5)), expected)
 
 
 def test_memory_does_not_grow_with_the_horizon():

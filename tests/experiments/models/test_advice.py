@@ -17,7 +17,8 @@ from jsp.engine.models.fleet.simulation import Path, Totals
 from jsp.engine.models.fleet.system import Policy as FleetPolicy
 from jsp.engine.models.fleet.variates import Variates
 from jsp.engine.models.hedging_point import cell
-from jsp.engine.models.hedging_point.simulation import CycleTimes, simulate
+from jsp.engine.models.hedging_point.simulation import simulate
+from jsp.engine.models.hedging_point.variates import CycleTimes
 from jsp.engine.simulation.streams import Streams
 from jsp.experiments import run
 from jsp.experiments.views.findings import finding

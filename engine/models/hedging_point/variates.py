@@ -1,0 +1,80 @@
+"""The random variates of a cell's runs."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from jsp.engine.arrays import Floats
+from jsp.engine.models.hedging_point.cell import Cell
+from jsp.engine.reliability.distributions import Distribution
+from jsp.engine.simulation.inversion import InverseTransform
+from jsp.engine.simulation.streams import Streams
+
+CHUNK = 4096  # cycles drawn at a time, which is all the memory that a run needs
+
+
+class CycleTimes:
+    """The random variates of each cycle: a lifetime, a repair time and a preventive time.
+
+    Args:
+        cell: Gives the three distributions.
+        streams: The random numbers.
+        keep: How many chunks to keep in memory. Sampling costs more than simulating, so this helps
+            a search. Cells with the same distributions share the kept chunks.
+        invert_after: The chunks of a run that come from NumPy's samplers. Later ones come from
+            numerical inversion, which takes a third of the time once it is set up.
+    """
+
+    def __init__(
+        self, cell: Cell, streams: Streams, keep: int = 0, invert_after: float = math.inf
+    ) -> None:
+        self.cell = cell
+        self.streams = streams
+        self._keep, self._invert_after = keep, invert_after
+        self._kept = _kept_chunks(cell.distributions, streams, invert_after) if keep else {}
+
+    def chunks(self, replication: int) -> Iterator[Floats]:
+        index, states = 0, None
+        while (replication, index) in self._kept:
+            chunk, states = self._kept[replication, index]
+            yield chunk
+            index += 1
+        generators = [self.streams.generator(replication, source) for source in range(3)]
+        for generator, state in zip(generators, states or (), strict=False):
+            generator.bit_generator.state = state
+        while True:
+            sample = _sampled if index < self._invert_after else _inverted
+            chunk = sample(self.cell, generators)
+            if len(self._kept) < self._keep:
+                states = [generator.bit_generator.state for generator in generators]
+                self._kept[replication, index] = chunk, states
+            yield chunk
+            index += 1
+
+
+@lru_cache(2)  # for a search and an evaluation
+def _kept_chunks(
+    distributions: tuple[Distribution, ...], streams: Streams, invert_after: float
+) -> dict[tuple[int, int], tuple[Floats, list[Any]]]:
+    """Chunks by replication and position, each with the states of the generators after it."""
+    return {}
+
+
+def _sampled(cell: Cell, generators: list[np.random.Generator]) -> Floats:
+    pairs = zip(cell.distributions, generators, strict=True)
+    return np.array([source.sample(generator, CHUNK) for source, generator in pairs])
+
+
+def _inverted(cell: Cell, generators: list[np.random.Generator]) -> Floats:
+    """A cycle ends in a repair or a preventive action, so one uniform variate serves for both."""
+    life, repair, preventive = _inverse_transforms(cell.distributions)
+    for_lives, for_outages = (generator.random(CHUNK) for generator in generators[:2])
+    return np.array([life(for_lives), repair(for_outages), preventive(for_outages)])
+
+
+@lru_cache(1)
+def _inverse_transforms(distributions: tuple[Distribution, ...]) -> list[InverseTransform]:
+    return [InverseTransform(distribution.quantile) for distribution in distributions]
