@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +17,17 @@ BENCHMARK = "benchmark"
 # Another optional column, false for a policy that is recommended only if there is no other.
 RECOMMENDABLE = "recommendable"
 
+
+@dataclass(frozen=True)
+class Categorical:
+    """A long column of few texts, which is far quicker to send and store than an array of them."""
+
+    categories: Sequence[str]
+    codes: NDArray[np.int32]  # by row, the place of its text among the categories
+
+
 # Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
-Block = dict[str, NDArray[Any]]
+Block = dict[str, Any]  # arrays, or in a further file also `Categorical` columns
 
 
 def note_of(doubts: Iterable[str]) -> str:
@@ -74,13 +84,21 @@ class Recorder:
         self._outcomes[layout].append(_Outcome(row, samples))
 
     def rows(
-        self, frame: str, instance: int, approach: str, columns: Mapping[str, ArrayLike]
+        self,
+        frame: str,
+        instance: int,
+        approach: str,
+        columns: Mapping[str, ArrayLike | Categorical],
     ) -> None:
         """Record rows of a further file, `frame`.parquet. A single value fills its column."""
         name = np.array(approach, dtype=object)  # one string, however many rows
-        named: dict[str, ArrayLike] = {"instance": instance, "approach": name, **columns}
-        arrays = np.broadcast_arrays(*(np.atleast_1d(column) for column in named.values()))
-        self._blocks[frame].append(dict(zip(named, arrays, strict=True)))
+        named: Block = {"instance": instance, "approach": name, **columns}
+        values = (x.codes if isinstance(x, Categorical) else x for x in named.values())
+        arrays = np.broadcast_arrays(*map(np.atleast_1d, values))
+        for (key, column), array in zip(named.items(), arrays, strict=True):
+            is_categorical = isinstance(column, Categorical)
+            named[key] = replace(column, codes=array) if is_categorical else array
+        self._blocks[frame].append(named)
 
     def tuples(self, frame: str, instance: int, approach: str, rows: Sequence[NamedTuple]) -> None:
         """Likewise, from a named tuple for each row."""

@@ -10,16 +10,17 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.common.errors import InputError
 from jsp.experiments.common.files import atomic
-from jsp.experiments.model.recorder import Block
+from jsp.experiments.model.recorder import Block, Categorical
 from jsp.experiments.store import history, lock
 from jsp.experiments.store.manifest import MANIFEST, Manifest
 
 if TYPE_CHECKING:  # a run starts its workers first
     import pyarrow as pa
+    from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
 
@@ -129,7 +130,7 @@ class RunFolder:
 
         with zipfile.ZipFile(self._checkpoint(task)) as archive:
             streams = {name: archive.read(name) for name in archive.namelist()}
-        return {name: pa.ipc.open_stream(stream).read_all() for name, stream in streams.items()}
+        return {name: _decoded(pa.ipc.open_stream(x).read_all()) for name, x in streams.items()}
 
     def clear_work(self) -> None:
         for pattern in ("task-*.zip", ".*.draft"):
@@ -173,11 +174,27 @@ class RunFolder:
 def to_table(blocks: list[Block]) -> pa.Table:
     import pyarrow as pa
 
-    tables = [
-        pa.table({name: pa.array(column, from_pandas=True) for name, column in block.items()})
-        for block in blocks
-    ]
+    def converted(column: NDArray[Any] | Categorical) -> pa.Array[Any]:
+        if isinstance(column, Categorical):
+            return pa.DictionaryArray.from_arrays(
+                pa.array(column.codes), pa.array(column.categories)
+            )
+        # Inferring the type of a long column of texts takes longer than converting it.
+        is_text = column.dtype == object and len(column) and isinstance(column[0], str)
+        return pa.array(column, pa.string() if is_text else None, from_pandas=True)
+
+    tables = [pa.table({name: converted(x) for name, x in block.items()}) for block in blocks]
     return joined(tables)
+
+
+def _decoded(table: pa.Table) -> pa.Table:
+    """Turn `Categorical` columns into plain texts, as a run's files hold them."""
+    import pyarrow as pa
+
+    for index, field in enumerate(table.schema):
+        if pa.types.is_dictionary(field.type):
+            table = table.set_column(index, field.name, table[index].cast(pa.string()))
+    return table
 
 
 def joined(tables: list[pa.Table]) -> pa.Table:

@@ -22,6 +22,7 @@ from jsp.engine.simulation.stopping import SampleSize, run_until_precise
 from jsp.engine.simulation.streams import Streams
 from jsp.experiments.common.machine import task_memory
 from jsp.experiments.model import Recorder, note_of
+from jsp.experiments.model.recorder import Categorical
 from jsp.experiments.models.condition_based.schema import ConditionBased
 
 REPLICATIONS = 10
@@ -161,14 +162,18 @@ def _decisions(policy: Policy, components: Sequence[int]) -> dict[str, Any]:
     codes = (before * size + policy.renewed) * width + policy.used
     distinct, which = np.unique(codes, return_inverse=True)
     replaced = replaced_components(conditions, *np.unravel_index(distinct, (size, size, width)))
-    sets, which_set = np.unique(replaced, axis=0, return_inverse=True)
+    # As bytes, since sorting rows takes many times as long.
+    packed = np.packbits(replaced, axis=1)
+    keys = packed.view(f"S{packed.shape[1]}").ravel()
+    _, firsts, which_set = np.unique(keys, return_index=True, return_inverse=True)
     numbers = np.array(components) + 1
-    names = np.array([_joined(numbers[each]) or "none" for each in sets], dtype=object)
+    names = [_joined(numbers[is_replaced]) or "none" for is_replaced in replaced[firsts]]
+    condition, stock = np.indices((size, width), dtype=np.int32).reshape(2, -1)
     return {
-        "levels": _texts(conditions.levels).repeat(width),
-        "on_order": np.tile(_texts(stocks.vectors[:, :-1]), size),
-        "on_hand": np.tile(stocks.on_hand, size),
-        "replace": names[which_set.ravel()][which.ravel()],
+        "levels": Categorical(list(map(_joined, conditions.levels)), condition),
+        "on_order": Categorical(list(map(_joined, stocks.vectors[:, :-1])), stock),
+        "on_hand": stocks.on_hand[stock],
+        "replace": Categorical(names, which_set.astype(np.int32)[which.ravel()]),
         "replacements": policy.used.ravel(),
         "order": policy.ordered.ravel(),
         "probability": policy.distribution.ravel(),
@@ -177,7 +182,3 @@ def _decisions(policy: Policy, components: Sequence[int]) -> dict[str, Any]:
 
 def _joined(numbers: Ints) -> str:
     return ",".join(map(str, numbers.tolist()))
-
-
-def _texts(rows: Ints) -> np.ndarray:
-    return np.array([_joined(row) for row in rows], dtype=object)
