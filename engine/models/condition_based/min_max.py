@@ -61,6 +61,8 @@ def min_max(
     """
     truncation = Truncation(conditions, stopping, memory)
     pairs, highest = _Pairs(truncation), max_position or LARGEST_POSITION
+    if (guess := truncation.first_guess) <= highest:
+        pairs.cost((guess - 1, guess))
     is_past_best = False
     for level in range(1, min(highest, SMALL_POSITION) + 1):
         for point in reversed(range(level)):
@@ -144,7 +146,7 @@ class _Pairs:
         search.local_searches([np.array([start[0], start[1] - start[0]], dtype=float)])
 
     def best(self) -> Solution:
-        """Of those that tie, the first that was tried."""
+        """Of those that tie, the one with the smallest S that was tried first."""
         if len(self._contenders) == 1:  # which saves the work of its own cost
             return self._contenders[0]
         least = min(solution.cost_rate for solution in self._contenders)
@@ -188,7 +190,7 @@ class _Pairs:
             cost = solution.cost_rate if is_exact else sum(bounds) / 2
         self._tried[point, level] = Candidate(point, level, cost, *bounds, len(solution.bounds))
         self._ceiling = min(self._ceiling, solution.upper_bound)
-        kept = [*self._contenders, solution]
+        kept = sorted([*self._contenders, solution], key=lambda x: x.process.ordering.max_position)
         self._contenders = [
             contender for contender in kept if contender.lower_bound <= self._ceiling
         ]

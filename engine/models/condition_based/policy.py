@@ -8,6 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from jsp.engine.arrays import Floats, Ints
+from jsp.engine.models.condition_based import sweeps
+from jsp.engine.models.condition_based.linear_system import Factors
 from jsp.engine.models.condition_based.process import Process
 from jsp.engine.runtime.progress import counted
 
@@ -53,16 +55,12 @@ class Policy:
         following = np.searchsorted(stocks, self.following[:, stocks])
         targets = (self.renewed[:, stocks] * shape[1] + following).ravel()
         costs = np.ascontiguousarray(self._total_costs[:, stocks])
-        shares = np.zeros(shape)
+        shares, change = np.zeros(shape), np.empty(shape)
         shares[0, 0] = 1
         for step in counted(range(self.patience), "evaluating the policy, step"):
-            decided = np.bincount(targets, shares.ravel(), shares.size)
-            change = decided.astype(float, copy=False).reshape(shape)
+            sweeps.decide(shares, targets, change)
             self.process.conditions.wear(change)
-            change -= shares
-            change *= 0.9  # some mass stays, so that a periodic chain settles too
-            shares += change
-            if np.abs(change, out=change).sum() < SETTLED and _is_settled(shares, change, costs):
+            if sweeps.relax(shares, change) < SETTLED and _is_settled(shares, change, costs):
                 distribution = np.zeros(self.process.shape)
                 distribution[:, stocks] = shares
                 return distribution
@@ -97,7 +95,7 @@ class Policy:
         # The value of the first outcome is 0, so its place takes the cost rate.
         ones = sparse.csc_array(np.ones((self._wear.shape[0], 1)))
         matrix = sparse.hstack([ones, self._equations().tocsc()[:, 1:]])
-        ahead = _factorised(matrix).solve(self._wear @ costs)
+        ahead = Factors(matrix).solve(self._wear @ costs)
         ahead[0] = 0
         values = costs + _NEARLY_ONE * ahead[self._outcomes[1]]
         return np.asarray(values - values[0]).reshape(self.process.shape)
@@ -113,7 +111,7 @@ class Policy:
         return np.flatnonzero(is_reached)
 
     def _solved_distribution(self) -> Floats:
-        factors = _factorised(self._equations())
+        factors = Factors(self._equations())
         shares = np.zeros(self._wear.shape[0])
         shares[self._outcomes[1][0]] = 1
         for _ in range(3):  # each pass shrinks what is left of the start by the discount rate
@@ -167,9 +165,3 @@ class Policy:
 def _is_settled(shares: Floats, change: Floats, costs: Floats) -> bool:
     """A state that is hardly ever reached may still be expensive enough to matter."""
     return bool(np.vdot(change, costs) <= 100 * SETTLED * np.vdot(shares, costs) + 1e-30)
-
-
-def _factorised(matrix: Any) -> Any:
-    from scipy.sparse.linalg import splu  # slow to import, and seldom needed
-
-    return splu(sparse.csc_array(matrix))

@@ -48,6 +48,7 @@ class Process:
         self._barred = np.tile(
             np.where(stocks.on_hand > 0, 0.0, np.inf), len(conditions) // conditions.shape[0]
         )
+        self._replacement_costs = np.array(system.replacement_cost, dtype=float)
         self._scratch = [np.empty(self.shape), np.empty(self.shape)]
 
     def is_charged(self, ordered: Ints, used: Ints) -> Flags:
@@ -73,7 +74,7 @@ class Process:
         if orders.size:
             options = stocks.following, self._order_costs
             sweeps.chosen_orders(expected, stocks.starts, *options, best + tie, orders)
-        costs = np.array(conditions.system.replacement_cost, dtype=float)
+        costs = self._replacement_costs
         if setup_cost := conditions.system.setup_cost:
             untouched = best.copy()
         for axis, group in enumerate(conditions.groups):

@@ -38,13 +38,16 @@ def optimal(
         known: Given policies. The search goes at least as far as their positions.
     """
     truncation = Truncation(conditions, stopping, memory)
-    best = solve(conditions, Ordering(max_position or 1), stopping)
+    best = (
+        solve(conditions, Ordering(max_position), stopping) if max_position else _first(truncation)
+    )
     if truncation.never_pays(best):
         return BestSolution(best, never_pays=True)
     if max_position is not None:
         return BestSolution(best)
 
-    position, steps = 1, len(best.bounds)  # the largest that was tried, and its iterations
+    # The largest that was tried, and its iterations.
+    position, steps = best.process.ordering.max_position, len(best.bounds)
     least = max([truncation.economic_batch, *(ordering.max_position for ordering in known)])
 
     @cache
@@ -86,6 +89,16 @@ def optimal(
             best = wider
         elif is_check:
             return BestSolution(best)
+
+
+def _first(truncation: Truncation) -> Solution:
+    """The solution at the first guess if that beats all smaller positions, or else at 1."""
+    conditions, stopping, guess = truncation.conditions, truncation.stopping, truncation.first_guess
+    if guess > 1 and (solution := solve(conditions, Ordering(guess), stopping)).converged:
+        ceiling = solution.upper_bound * (1 + stopping.tolerance)
+        if solve(conditions, Ordering(guess - 1), stopping, ceiling).lower_bound > ceiling:
+            return solution
+    return solve(conditions, Ordering(1), stopping)
 
 
 def _within(conditions: Conditions, position: int, stopping: Stopping) -> Solution | None:

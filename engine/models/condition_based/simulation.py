@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.condition_based.policy import Policy
 from jsp.engine.runtime.jit import kernel
 from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.streams import Streams
+
+MAX_KEPT_PERIODS = 30_000  # so that the kept gains take at most 30 MB
+
+Gains = NDArray[np.int16]
 
 
 def simulate(
@@ -51,9 +57,11 @@ def simulate(
     stock_costs = float(system.order_cost), float(system.holding_cost), float(system.setup_cost)
     rates = np.empty(replications)
     for replication in counted(range(replications), "run", replications):
-        gains = np.column_stack(
+        periods = warm_up + horizon
+        sample = _kept_gains if periods <= MAX_KEPT_PERIODS else _gains
+        gains = np.array(
             [
-                streams.generator(replication, component).poisson(rate, warm_up + horizon)
+                sample(streams, replication, component, rate, periods)
                 for component, rate in zip(components, system.rates, strict=True)
             ]
         )
@@ -64,9 +72,18 @@ def simulate(
     return rates
 
 
+def _gains(streams: Streams, replication: int, component: int, rate: float, periods: int) -> Gains:
+    """The levels that a component gains in each period."""
+    gains = streams.generator(replication, component).poisson(rate, periods)
+    return np.minimum(gains, np.iinfo(np.int16).max).astype(np.int16)
+
+
+_kept_gains = lru_cache(512)(_gains)  # for the other approaches, and for other costs
+
+
 @kernel
 def _run(
-    gains: Ints,
+    gains: Gains,
     lead_time: int,
     warm_up: int,
     tables: tuple[Ints, Ints, Ints, Ints],
@@ -78,7 +95,7 @@ def _run(
     places, counts, renewed, worn = tables
     targets, used, ordered, following = decisions
     order_cost, holding_cost, setup_cost = stock_costs
-    periods, components = gains.shape
+    components, periods = gains.shape
     levels = np.zeros(components, np.int64)
     arriving = np.zeros(lead_time, np.int64)
     condition = stock = on_hand = 0
@@ -105,7 +122,7 @@ def _run(
                     spares -= 1
         total += spares * level_costs[1, 0]
         for component in range(components):
-            for _ in range(min(gains[period, component], worn.shape[1] - levels[component])):
+            for _ in range(min(gains[component, period], worn.shape[1] - levels[component])):
                 offset, stride, size = places[component]
                 state = condition // stride % size
                 condition += (worn[offset + state, levels[component]] - state) * stride

@@ -5,7 +5,7 @@ Values are kept in arrays by condition (rows) and stock (columns).
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.condition_based import sweeps
 from jsp.engine.models.condition_based.lattice import bounded_vectors, counting_up, rank
 from jsp.engine.models.condition_based.system import Ordering, System
+
+MAX_KEPT_GROUP = 500  # states
 
 
 class Group:
@@ -34,14 +36,14 @@ class Group:
         return len(self.counts)
 
     @cached_property
-    def backward(self) -> list["Move"]:
-        """The moves that turn next period's values into their expectation."""
-        return [Move.of(matrix, is_upper=True) for matrix in reversed(self._moves)]
+    def backward(self) -> "Moves":
+        """What turns next period's values into their expectation."""
+        return Moves.of(self._moves[::-1], is_upper=True)
 
     @cached_property
-    def forward(self) -> list["Move"]:
-        """The moves that turn a distribution into next period's."""
-        return [Move.of(matrix.T.tocsr(), is_upper=False) for matrix in self._moves]
+    def forward(self) -> "Moves":
+        """What turns a distribution into next period's."""
+        return Moves.of([matrix.T.tocsr() for matrix in self._moves], is_upper=False)
 
     def moved(self, source: int, target: int) -> Ints:
         """Each state after one component goes from level to level; −1 if it has none to move."""
@@ -77,8 +79,8 @@ class Group:
                 yield sparse.csr_array((mass, targets, starts), shape=(len(self), len(self)))
 
 
-class Move(NamedTuple):
-    """A triangular matrix, as `sweeps.multiply` takes it."""
+class Moves(NamedTuple):
+    """A product of triangular matrices, as the sequence of rows that `sweeps.multiply` takes."""
 
     rows: Ints
     diagonal: Floats
@@ -87,14 +89,19 @@ class Move(NamedTuple):
     weights: Floats
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, is_upper: bool) -> "Move":
-        diagonal = matrix.diagonal()
-        owners = np.arange(len(diagonal)).repeat(np.diff(matrix.indptr))
-        is_off = owners != matrix.indices
-        entries = np.bincount(owners[is_off], minlength=len(diagonal))
-        rows = np.flatnonzero((entries > 0) | (diagonal != 1))[:: 1 if is_upper else -1].copy()
-        columns = matrix.indices[is_off].astype(np.int64)
-        return cls(rows, diagonal, np.append(0, entries.cumsum()), columns, matrix.data[is_off])
+    def of(cls, matrices: Sequence[sparse.csr_array], is_upper: bool) -> "Moves":
+        size = matrices[0].shape[0]
+        step = 1 if is_upper else -1
+        rows = np.tile(np.arange(size)[::step], len(matrices))
+        stacked = sparse.vstack([matrix[::step] for matrix in matrices], format="csr")
+        owners = np.arange(len(rows)).repeat(np.diff(stacked.indptr))
+        is_off = rows[owners] != stacked.indices
+        diagonal = np.bincount(owners[~is_off], stacked.data[~is_off], len(rows)).astype(float)
+        entries = np.bincount(owners[is_off], minlength=len(rows))
+        is_needed = (entries > 0) | (diagonal != 1)
+        starts = np.append(0, entries[is_needed].cumsum())
+        columns = stacked.indices[is_off].astype(np.int64)
+        return cls(rows[is_needed], diagonal[is_needed], starts, columns, stacked.data[is_off])
 
 
 def _merged(moves: Iterator[sparse.csr_array]) -> list[sparse.csr_array]:
@@ -109,6 +116,15 @@ def _merged(moves: Iterator[sparse.csr_array]) -> list[sparse.csr_array]:
     return merged
 
 
+def _group(members: tuple[int, ...], rate: float, failure_level: int) -> Group:
+    """Building a small group takes as long as solving it, and a study has the same ones again."""
+    is_small = math.comb(len(members) + failure_level, failure_level) <= MAX_KEPT_GROUP
+    return (_kept_group if is_small else Group)(members, rate, failure_level)
+
+
+_kept_group = lru_cache(64)(Group)
+
+
 class Conditions:
     """Every combination of the groups' states. Condition 0 has all components new."""
 
@@ -119,31 +135,30 @@ class Conditions:
         for component, rate in enumerate(system.rates):
             members.setdefault(rate if pooled else component, []).append(component)
         self.groups = [
-            Group(components, system.rates[components[0]], system.failure_level)
+            _group(tuple(components), system.rates[components[0]], system.failure_level)
             for components in members.values()
         ]
         self.shape = tuple(len(group) for group in self.groups)
+        self._views = [
+            (math.prod(self.shape[:axis]), size, -1) for axis, size in enumerate(self.shape)
+        ]
 
     def __len__(self) -> int:
         return math.prod(self.shape)
 
     def along(self, axis: int, values: Floats) -> Floats:
         """A view of an array by condition and stock, with one group's states as its middle axis."""
-        return values.reshape(math.prod(self.shape[:axis]), self.shape[axis], -1)
+        return values.reshape(self._views[axis])
 
     def expect(self, values: Floats) -> None:
         """Replace values by their expectation after a period's wear."""
         for axis, group in enumerate(self.groups):
-            view = self.along(axis, values)
-            for move in group.backward:
-                sweeps.multiply(*move, view)
+            sweeps.multiply(*group.backward, self.along(axis, values))
 
     def wear(self, shares: Floats) -> None:
         """Move a distribution on by a period's wear."""
         for axis, group in enumerate(self.groups):
-            view = self.along(axis, shares)
-            for move in group.forward:
-                sweeps.multiply(*move, view)
+            sweeps.multiply(*group.forward, self.along(axis, shares))
 
     @cached_property
     def transitions(self) -> sparse.csr_array:

@@ -1,6 +1,6 @@
-"""The kernels of one step of value iteration. Each is one pass over all states.
+"""The kernels of one step of value iteration, or towards a stationary distribution.
 
-Stocks are the innermost axis, so that the loops vectorise.
+Each is one pass over all states. Stocks are the innermost axis, so that the loops vectorise.
 """
 
 import numpy as np
@@ -13,19 +13,20 @@ from jsp.engine.runtime.jit import kernel, vector_kernel
 def multiply(
     rows: Ints, diagonal: Floats, starts: Ints, columns: Ints, weights: Floats, values: Floats
 ) -> None:
-    """Apply a triangular matrix along the middle axis, in place.
+    """Apply a sequence of triangular matrices along the middle axis, in place.
 
-    `rows` are in an order in which none needs an earlier one, and the sparse part leaves out the
-    diagonal. The time goes into memory, so three entries share a pass; missing ones weigh 0.
+    The `rows` of each are in an order in which none needs an earlier one. The sparse part leaves
+    out the diagonal. The time goes into memory, so three entries share a pass; missing ones weigh
+    0.
     """
     for outer in range(values.shape[0]):
-        for index in rows:
-            row, first, last = np.uint64(index), starts[index], starts[index + 1] - 1
+        for index in range(len(rows)):
+            row, first, last = np.uint64(rows[index]), starts[index], starts[index + 1] - 1
             if last < first:
-                values[outer, row] *= diagonal[row]
+                values[outer, row] *= diagonal[index]
             for one in range(first, last + 1, 3):
                 two, three = min(one + 1, last), min(one + 2, last)
-                factor = diagonal[row] if one == first else 1.0
+                factor = diagonal[index] if one == first else 1.0
                 a, b, c = weights[one], weights[two] * (two > one), weights[three] * (three > two)
                 i, j, k = (
                     np.uint64(columns[one]),
@@ -150,3 +151,27 @@ def advance(values: Floats, best: Floats, operating: Floats, weight: float) -> N
         for stock in range(values.shape[1]):
             new = operating[condition] + best[condition, stock] - drift
             values[condition, stock] += weight * (new - values[condition, stock])
+
+
+@kernel
+def decide(shares: Floats, targets: Ints, out: Floats) -> None:
+    """Move each state's share to the state that its decision leads to."""
+    before, after = shares.ravel(), out.ravel()
+    after[:] = 0
+    for state in range(len(before)):
+        after[np.uint64(targets[state])] += before[state]
+
+
+@vector_kernel
+def relax(shares: Floats, following: Floats) -> float:
+    """Move the shares most of the way to the following ones, so that a periodic chain settles too.
+
+    `following` receives the sizes of the changes, and their sum is returned.
+    """
+    old, new, total = shares.ravel(), following.ravel(), 0.0
+    for state in range(len(old)):
+        change = 0.9 * (new[state] - old[state])
+        old[state] += change
+        new[state] = abs(change)
+        total += abs(change)
+    return total

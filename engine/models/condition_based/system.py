@@ -27,6 +27,11 @@ class System:
         return len(self.operating_cost) - 1
 
     @property
+    def demand_rate(self) -> float:
+        """About the spares used per period, if components are replaced when they fail."""
+        return sum(min(rate / self.failure_level, 1) for rate in self.rates)
+
+    @property
     def min_cost(self) -> float:
         """The smallest cost above 0, beside which a far smaller cost rate is none."""
         costs = *self.operating_cost, *self.replacement_cost, self.order_cost, self.holding_cost

@@ -1,5 +1,6 @@
 """State-space truncation: how far a search may raise the maximum inventory position."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,9 +8,11 @@ from typing import NamedTuple
 from jsp.engine.inventory.eoq import economic_order_quantity
 from jsp.engine.models.condition_based.never_replace import NeverReplaceBound, never_replace_bound
 from jsp.engine.models.condition_based.states import Conditions
-from jsp.engine.models.condition_based.value_iteration import Solution, Stopping
+from jsp.engine.models.condition_based.system import SMALL_POSITION
+from jsp.engine.models.condition_based.value_iteration import PLAIN_STEPS, Solution, Stopping
 
 LARGEST_POSITION = 1000
+GUESSING_WORK = 400_000_000  # options that a first guess may look at, since it may be wasted
 PATIENCE = 2  # positions that it goes past the best
 
 
@@ -47,9 +50,21 @@ class Truncation:
     def economic_batch(self) -> int:
         """The EOQ. Below it, a large order cost can make one more spare look useless."""
         system = self.conditions.system
-        demand = sum(min(rate / system.failure_level, 1) for rate in system.rates)
-        batch = economic_order_quantity(system.order_cost, demand, system.holding_cost)
+        batch = economic_order_quantity(system.order_cost, system.demand_rate, system.holding_cost)
         return max(min(int(batch), LARGEST_POSITION), 1)
+
+    @property
+    def first_guess(self) -> int:
+        """A position to solve first, or 1. Its cost soon rules out the smaller ones.
+
+        Those keep many components failed, and so would take hundreds of steps to converge. The
+        guess is the mean demand in the lead time and one period, plus a standard deviation.
+        """
+        system = self.conditions.system
+        mean = system.demand_rate * (system.lead_time + 1)
+        wanted = min(round(mean + math.sqrt(mean)), SMALL_POSITION)
+        position = self.largest(1, wanted, PLAIN_STEPS, GUESSING_WORK)
+        return position if position > max(self.economic_batch, 2) else 1
 
     def is_as_costly_as_never(self, solution: Solution) -> bool:
         """Whether it costs as much as never replacing."""

@@ -120,7 +120,7 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     min_cost = process.conditions.system.min_cost
     for step in counted(itertools.count(), f"up to {process.ordering.max_position} spares, step"):
         if step == next_proof and len(process.conditions) <= MAX_CONDITIONS:
-            values = _improved(process, values, stopping.tolerance)
+            values = _improved(process, values, stopping.tolerance, ceiling)
         best = process.best(values)
         lower, upper = sweeps.spread(values, best, process.operating)
         if step == next_proof:
@@ -147,15 +147,18 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     return Solution(process, values, np.array(bounds), is_narrow and is_resolved, stopping)
 
 
-def _improved(process: Process, values: Floats, tolerance: float) -> Floats:
+def _improved(process: Process, values: Floats, tolerance: float, ceiling: float) -> Floats:
     """The values with the narrowest bounds among these and those of policy iteration from them.
 
     Long lives and large batches make a chain mix slowly, and then this saves thousands of steps.
+    It ends early at values whose lower bound exceeds the ceiling.
     """
     narrowest, min_gap = values, math.inf
     previous: Ints = np.empty(0, dtype=np.int64)
     for _ in range(MAX_IMPROVEMENTS):
         lower, upper = sweeps.spread(values, process.best(values), process.operating)
+        if lower > ceiling:
+            return values
         if upper - lower < min_gap:
             narrowest, min_gap = values, upper - lower
         policy = _greedy(process, values, lower, 0)

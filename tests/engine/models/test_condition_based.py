@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -6,10 +7,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from jsp.engine.models.condition_based import min_max, search
+from jsp.engine.models.condition_based import linear_system, min_max, search
 from jsp.engine.models.condition_based.lattice import bounded_vectors, rank
 from jsp.engine.models.condition_based.states import Conditions
 from jsp.engine.models.condition_based.system import Ordering, System
+from jsp.engine.models.condition_based.truncation import Truncation
 from jsp.engine.models.condition_based.value_iteration import Stopping, solve
 from tests.reference.condition_based import linear_programme, plain_numpy, written_out
 
@@ -129,3 +131,32 @@ def test_ruling_pairs_out_early_finds_the_same_best(monkeypatch):
     found, tried = min_max.min_max(conditions, None, PAPER, 10**9)
     assert np.isnan([each.cost_rate for each in tried]).any()
     assert found.solution.cost_rate == approx(min(each.cost_rate for each in every))
+
+
+@pytest.mark.parametrize("max_class", [0, linear_system.MAX_CLASS])
+@given(systems(), st.sampled_from([(1, None), (2, 0), (3, 1)]))
+def test_relative_values_solve_the_policys_equations(max_class, system, ordering):
+    """From an optimal policy's values, one step of value iteration adds the same everywhere."""
+    solution = solve(Conditions(system), Ordering(*ordering), TIGHT)
+    with mock.patch.object(linear_system, "MAX_CLASS", max_class):
+        values = solution.policy.relative_values()
+    changes = solution.process.operating[:, None] + solution.process.best(values) - values
+    np.testing.assert_allclose(changes, solution.cost_rate, rtol=1e-5)
+
+
+@pytest.mark.parametrize("holding_cost", [0.5, 300], ids=["guess too low", "guess too high"])
+def test_starting_from_a_guess_finds_what_trying_every_position_finds(holding_cost):
+    system = System((0.4,) * 5, 2, (0, 0, 0, 100), (5,) * 4, 0, holding_cost)
+    conditions, memory = Conditions(system), 10**9
+    assert Truncation(conditions, TIGHT, memory).first_guess == 3  # 2 + √2, rounded
+
+    def cost(*ordering):
+        return solve(conditions, Ordering(*ordering), TIGHT).cost_rate
+
+    best = search.optimal(conditions, None, TIGHT, memory).solution
+    assert best.cost_rate == approx(cost(12), rel=1e-7)
+    if (position := best.process.ordering.max_position) > 1:
+        assert cost(position - 1) > best.cost_rate
+    rule = min_max.min_max(conditions, None, TIGHT, memory)[0].solution
+    least = min(cost(level, point) for level in range(1, 10) for point in range(level))
+    assert rule.cost_rate == approx(least, rel=1e-7)
