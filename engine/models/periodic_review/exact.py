@@ -4,15 +4,28 @@ One schedule, and one (s, S) for each item, serve all the sample's scenarios.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.models.periodic_review.item_search import TIE, best_levels, lanes_for, min_bounds
+from jsp.engine.models.periodic_review.item_search import (
+    TIE,
+    ItemCosts,
+    best_levels,
+    lanes_for,
+    min_bounds,
+)
 from jsp.engine.models.periodic_review.plant import Policy, Sample, Schedule
 from jsp.engine.runtime.progress import counted
+
+MAX_REMEMBERED = 100_000
+
+ItemOptimum = tuple[float, int, int, int]  # as `best_levels` returns it
+_remembered: dict[Hashable, tuple[float, ItemOptimum]] = {}  # each with its ceiling
 
 
 class Solution(NamedTuple):
@@ -56,7 +69,9 @@ def attempt_proof(
     fixed = sample.maintenance.sum(axis=1)[intervals[:, 1]]
     bounds = fixed + floors.sum(axis=1)
     best, best_index, chosen = math.inf, len(allowed), np.empty((2, 0), dtype=np.int64)
-    lanes = lanes_for(sample.failures, sample.defectives)
+    # What is remembered takes no work, so under a limit the result would depend on earlier tasks.
+    search = _remembered_levels if max_paths == math.inf else best_levels
+    search = partial(search, lanes=lanes_for(sample.failures, sample.defectives))
     paths, left_open = 0, []
     for index in counted(np.argsort(bounds, kind="stable"), "schedule", len(allowed)):
         ceiling = best * (1 + 100 * TIE)
@@ -66,7 +81,7 @@ def attempt_proof(
             left_open.append(allowed[index])
             continue
         limits = floors[index], highest_point, ceiling - fixed[index]
-        cost, levels, new_paths = _best_items(sample, allowed[index], *limits, lanes)
+        cost, levels, new_paths = _best_items(sample, allowed[index], *limits, search)
         cost, paths = cost + fixed[index], paths + new_paths
         if cost < best * (1 - TIE) or (cost <= best * (1 + TIE) and index < best_index):
             best, best_index, chosen = cost, index, levels
@@ -80,7 +95,7 @@ def _best_items(
     floors: Floats,
     highest_point: float,
     ceiling: float,
-    lanes: Floats,
+    search: Callable[..., ItemOptimum],
 ) -> tuple[float, Ints, int]:
     """Under one schedule items are independent. Each gets what the others leave of the ceiling."""
     defectives, review = sample.defectives[schedule.maintenance_interval], schedule.review_interval
@@ -89,10 +104,24 @@ def _best_items(
     for item, costs in enumerate(counted(sample.costs.tolist(), "item", len(floors))):
         outstanding -= floors[item]
         demand, room = sample.failures[item] + defectives, ceiling - total - outstanding
-        cost, levels[0, item], levels[1, item], own_paths = best_levels(
-            demand, review, tuple(costs), highest_point, room, lanes
+        cost, levels[0, item], levels[1, item], own_paths = search(
+            demand, review, tuple(costs), highest_point, room
         )
         total, paths = total + cost, paths + own_paths
         if total == math.inf:
             break
     return total, levels, paths
+
+
+def _remembered_levels(
+    demand: Floats, review: int, costs: ItemCosts, highest_point: float, ceiling: float, lanes: Ints
+) -> ItemOptimum:
+    """An item's optimum does not depend on the maintenance costs, so many instances share it."""
+    key = sha256(demand.tobytes()).digest(), demand.shape, review, costs, highest_point
+    searched_to, levels = _remembered.get(key, (-math.inf, (math.inf, -1, -1, 0)))
+    if levels[0] == math.inf and ceiling > searched_to:
+        if len(_remembered) >= MAX_REMEMBERED:
+            _remembered.clear()
+        levels = best_levels(demand, review, costs, highest_point, ceiling, lanes)
+        _remembered[key] = ceiling, levels
+    return levels

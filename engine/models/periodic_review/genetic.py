@@ -10,12 +10,17 @@ import numpy as np
 
 from jsp.engine.arrays import Flags, Floats, Ints
 from jsp.engine.models.periodic_review.exact import Solution
+from jsp.engine.models.periodic_review.item_search import counting_type
 from jsp.engine.models.periodic_review.plant import Policy, Sample, Schedule
 from jsp.engine.runtime.jit import kernel, tight_kernel, vector_kernel
 from jsp.engine.runtime.progress import counted
 
 # Passing a generator to a kernel takes as long as a generation does.
 GENERATIONS_PER_CALL = 500
+LANES = 128  # chromosomes that are simulated side by side
+STRIDE = 4  # periods for which a lane stays in the processor's registers
+# Parts of one work array. With fixed offsets the compiler can see that they do not overlap.
+POINT, LEVEL, NET, ORDERED, ORDERS, BOUGHT, HELD, NETS = range(0, 8 * LANES, LANES)
 
 
 class Evolution(NamedTuple):
@@ -62,7 +67,8 @@ def evolve(
         levels = np.column_stack([ancestor.reorder_points, ancestor.order_up_to])
         population[0] = np.append(levels, allowed[0])
     maintenance, shares = sample.maintenance[:, 0].copy(), (settings.mutation, settings.crossover)
-    failures, defectives = sample.failures[:, 0].copy(), sample.defectives[:, 0].T.copy()
+    dtype = counting_type(sample.failures, sample.defectives)
+    failures, defectives = (x[:, 0].astype(dtype, order="C") for x in sample[1:3])
     data = sample.costs, failures, defectives, maintenance
     best, progress = population[0].copy(), np.empty(settings.generations)
     counters = np.zeros(2, dtype=np.int64)  # the generations so far, and the last that improved
@@ -77,7 +83,7 @@ def evolve(
 @kernel
 def _generations(
     state: tuple[Ints, Ints, Floats, Ints],
-    data: tuple[Floats, Floats, Floats, Floats],
+    data: tuple[Floats, Ints, Ints, Floats],
     pool: tuple[Ints, Ints, Floats],
     is_allowed: Flags,
     shares: tuple[float, float],
@@ -105,35 +111,78 @@ def _generations(
 
 @vector_kernel
 def _total_costs(
-    rows: Ints, costs: Floats, failures: Floats, defectives: Floats, maintenance: Floats
+    rows: Ints, costs: Floats, failures: Ints, defectives: Ints, maintenance: Floats
 ) -> Floats:
     """The cost of each chromosome. They go through the periods side by side, which vectorises.
 
-    Failures are by item and period, and defectives by period and interval.
+    Failures are by item and period, and defectives by interval and period. The loops add up whole
+    units only, in the integer type of those two arrays, and costs come in at the end.
     """
-    size, (items, periods) = len(rows), failures.shape
-    genes = np.ascontiguousarray(rows.T).astype(np.float64)
-    intervals = rows[:, -2] * rows[:, -1]
-    totals = maintenance[intervals] + costs[:, 0].sum()
-    nets, orders = np.zeros((items, size)), np.ones((items, size))
-    reviews, waits, defects = genes[-2], np.ones(size), np.empty(size)
-    for period in range(periods):
-        for row in range(size):
-            defects[row] = defectives[period, np.uint64(intervals[row])]
-        for row in range(size):
-            waits[row] = waits[row] - 1 if waits[row] > 1 else reviews[row]
+    # Idle periods lead in, to a whole number of strides. The last of them places the first order.
+    totals, idle = np.empty(len(rows)), STRIDE - failures.shape[1] % STRIDE
+    work = np.zeros(8 * LANES, failures.dtype)
+    calendar = np.zeros((idle + failures.shape[1], 2 * LANES), failures.dtype)
+    calendar[: idle - 1, LANES:] = 1
+    failed = np.zeros(len(calendar), failures.dtype)
+    for start in range(0, len(rows), LANES):
+        block, block_totals = rows[start : start + LANES], totals[start : start + LANES]
+        _fill_calendar(block, defectives, calendar[idle:])
+        for lane in range(len(block)):
+            block_totals[lane] = maintenance[block[lane, -2] * block[lane, -1]]
         for item, (order, unit, holding, backorder) in enumerate(costs):
-            points, levels, failed = genes[2 * item], genes[2 * item + 1], failures[item, period]
-            net, ordered = nets[item], orders[item]
-            for row in range(size):
-                stock = max(net[row], 0.0)
-                received = ordered[row] * (levels[row] - stock)
-                left = net[row] + received - failed - defects[row]
-                placed = 1.0 if (waits[row] == 1) & (stock <= points[row]) else 0.0
-                net[row], ordered[row] = left, placed
-                spent = unit * received + order * placed
-                totals[row] += spent + max(holding * left, -backorder * left)
-    return np.asarray(totals)
+            for lane in range(len(block)):
+                work[POINT + lane], work[LEVEL + lane] = (
+                    block[lane, 2 * item],
+                    block[lane, 2 * item + 1],
+                )
+            for place in range(NET, len(work)):
+                work[np.uint64(place)] = 0
+            for period in range(failures.shape[1]):
+                failed[idle + period] = failures[item, period]
+            for first in range(0, len(calendar), STRIDE):
+                units = failed[first], failed[first + 1], failed[first + 2], failed[first + 3]
+                _advance(work, units, calendar.ravel()[first * 2 * LANES :])
+            for lane in range(len(block)):
+                held, owed = work[HELD + lane], work[HELD + lane] - work[NETS + lane]
+                spent = order * work[ORDERS + lane] + unit * work[BOUGHT + lane]
+                block_totals[lane] += spent + holding * held + backorder * owed
+    return totals
+
+
+@vector_kernel
+def _fill_calendar(block: Ints, defectives: Ints, calendar: Ints) -> None:
+    """By period and lane: the defectives, and then the periods until the next review."""
+    cast = calendar.dtype.type
+    reviews, waits = np.ones(LANES, calendar.dtype), np.zeros(LANES, calendar.dtype)
+    for lane in range(len(block)):
+        reviews[lane] = block[lane, -2]
+    for period in range(len(calendar)):
+        for lane in range(LANES):
+            waits[lane] = wait = cast((waits[lane] if waits[lane] else reviews[lane]) - 1)
+            calendar[period, lane], calendar[period, LANES + lane] = 0, wait
+    for lane in range(len(block)):
+        period, interval = 0, block[lane, -2] * block[lane, -1]
+        while period < len(calendar):
+            calendar[np.uint64(period), lane] = defectives[np.uint64(interval), np.uint64(period)]
+            period += interval
+
+
+@vector_kernel
+def _advance(work: Ints, failed: tuple[int, ...], calendar: Ints) -> None:
+    """Take every lane through a stride. The casts stop numba from widening to 64 bits."""
+    cast = work.dtype.type
+    for lane in range(LANES):
+        net, ordered, orders = work[NET + lane], work[ORDERED + lane], work[ORDERS + lane]
+        bought, held, nets = work[BOUGHT + lane], work[HELD + lane], work[NETS + lane]
+        for period in range(STRIDE):
+            stock, place = max(net, cast(0)), 2 * LANES * period + lane
+            received = cast(-ordered & (work[LEVEL + lane] - stock))
+            net = cast(net + received - failed[period] - calendar[place])
+            ordered = cast((calendar[place + LANES] == 0) & (stock <= work[POINT + lane]))
+            orders, bought = cast(orders + ordered), cast(bought + received)
+            held, nets = cast(held + max(net, cast(0))), cast(nets + net)
+        work[NET + lane], work[ORDERED + lane], work[ORDERS + lane] = net, ordered, orders
+        work[BOUGHT + lane], work[HELD + lane], work[NETS + lane] = bought, held, nets
 
 
 @kernel

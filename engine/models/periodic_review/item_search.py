@@ -24,16 +24,20 @@ LANES = 64  # values of S that are simulated side by side
 POINT, LEVEL, NET, ORDERED, CHANGE, ORDERS, HELD, NETS = range(0, 8 * LANES, LANES)
 STRIDE = 4  # periods for which a lane stays in the processor's registers
 PATHS_PER_PASS = 4  # a pass of all lanes takes about as long as this many single paths
-LARGEST_SINGLE = 2**24  # up to which single precision counts exactly
 ItemCosts = tuple[
     float, float, float, float
 ]  # per order, unit bought, unit held and unit backordered
 
 
-def lanes_for(failures: Floats, defectives: Floats) -> Floats:
-    """The work array of `best_levels`. In single precision, twice as many lanes run at once."""
+def counting_type(failures: Floats, defectives: Floats) -> str:
+    """32-bit integers, which vectorise twice as well, if half their range holds every sum."""
     units = failures.sum(axis=2).max() + defectives.sum(axis=2).max() + 1
-    return np.empty(8 * LANES, "f4" if units * failures.shape[2] < LARGEST_SINGLE else "f8")
+    return "i4" if units * failures.shape[2] < 2**30 - 1 else "i8"
+
+
+def lanes_for(failures: Floats, defectives: Floats) -> Ints:
+    """The work array of `best_levels`."""
+    return np.empty(8 * LANES, counting_type(failures, defectives))
 
 
 @tight_kernel
@@ -63,7 +67,7 @@ def _path_cost(
 
 @vector_kernel
 def _min_costs(
-    demand: Floats, review: int, levels: Floats, highest: float, costs: ItemCosts, work: Floats
+    demand: Floats, review: int, levels: Floats, highest: float, costs: ItemCosts, work: Ints
 ) -> tuple[Floats, int]:
     """For each of many S, one scenario's cost with the s that suits it best; and the passes made.
 
@@ -71,6 +75,7 @@ def _min_costs(
     that matters to the next.
     """
     order, unit, holding, backorder = costs
+    never = np.iinfo(work.dtype).max // 2
     # Idle periods lead in, to a whole number of strides. The last of them places the first order.
     idle = STRIDE - len(demand) % STRIDE
     units = np.zeros(idle + len(demand), work.dtype)
@@ -78,7 +83,7 @@ def _min_costs(
     for period in range(len(units)):
         units[period] = demand[period - idle] if period >= idle else 0
         is_review = period >= idle - 1 and (period - idle + 1) % review == 0
-        barred[period] = 0 if is_review else np.inf
+        barred[period] = 0 if is_review else never
     least, total = np.full(LANES, np.inf), demand.sum()
     for lane in range(LANES):
         work[POINT + lane], work[LEVEL + lane] = 0, levels[lane]
@@ -86,7 +91,7 @@ def _min_costs(
     while moved:
         passes += 1
         for lane in range(LANES):
-            work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = 0, 0, np.inf
+            work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = 0, 0, never
             work[ORDERS + lane] = work[HELD + lane] = work[NETS + lane] = 0
         for start in range(0, len(units), STRIDE):
             _advance(work, _stride(units, start), _stride(barred, start))
@@ -103,27 +108,32 @@ def _min_costs(
 
 
 @tight_kernel
-def _stride(values: Floats, start: int) -> tuple[float, ...]:
+def _stride(values: Ints, start: int) -> tuple[int, ...]:
     return values[start], values[start + 1], values[start + 2], values[start + 3]
 
 
 @vector_kernel
-def _advance(work: Floats, units: tuple[float, ...], barred: tuple[float, ...]) -> None:
-    """Take every lane through a stride. `barred` is infinite in a period without a review.
+def _advance(work: Ints, units: tuple[int, ...], barred: tuple[int, ...]) -> None:
+    """Take every lane through a stride. `barred` exceeds any s in a period without a review.
 
-    The lanes add up whole units only, so their sums are exact.
+    `ordered` is a mask of all ones or all zeros. The casts stop numba from widening to 64 bits.
     """
-    zero, one, never = work.dtype.type(0), work.dtype.type(1), work.dtype.type(np.inf)
+    cast = work.dtype.type
+    zero, ones, never = cast(0), cast(-1), cast(np.iinfo(work.dtype).max // 2)
     for lane in range(LANES):
         net, ordered, change = work[NET + lane], work[ORDERED + lane], work[CHANGE + lane]
         orders, held, nets = work[ORDERS + lane], work[HELD + lane], work[NETS + lane]
         for period in range(STRIDE):
             stock = max(net, zero)
-            net += ordered * (work[LEVEL + lane] - stock) - units[period]
-            is_low = stock + barred[period] <= work[POINT + lane]
-            ordered = one if is_low else zero
-            change = min(change, never if is_low else stock + barred[period])
-            orders, held, nets = orders + ordered, held + max(net, zero), nets + net
+            net = cast(net + (ordered & (work[LEVEL + lane] - stock)) - units[period])
+            seen = cast(stock + barred[period])
+            is_low = seen <= work[POINT + lane]
+            ordered, change = ones if is_low else zero, min(change, never if is_low else seen)
+            orders, held, nets = (
+                cast(orders - ordered),
+                cast(held + max(net, zero)),
+                cast(nets + net),
+            )
         work[NET + lane], work[ORDERED + lane], work[CHANGE + lane] = net, ordered, change
         work[ORDERS + lane], work[HELD + lane], work[NETS + lane] = orders, held, nets
 
@@ -214,7 +224,7 @@ def best_levels(
     costs: ItemCosts,
     highest_point: float,
     ceiling: float,
-    lanes: Floats,
+    lanes: Ints,
 ) -> tuple[float, int, int, int]:
     """The least cost with its s and S, or infinity if it is above the ceiling; and the paths run.
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsp.engine.arrays import Floats
-from jsp.engine.models.periodic_review.plant import Policy, Scenarios
+from jsp.engine.arrays import Flags, Floats
+from jsp.engine.models.periodic_review.plant import Plant, Policy, Scenarios
+from jsp.engine.runtime.jit import kernel
 
 
 class History(NamedTuple):
@@ -52,9 +53,8 @@ def with_safe_points(scenarios: Scenarios, policy: Policy) -> Policy:
     return policy._replace(reorder_points=points)
 
 
-def item_costs_by_period(scenarios: Scenarios, item: int, path: History) -> dict[str, Floats]:
-    """An item's costs by kind, period and scenario. Preventive maintenance is no item's."""
-    plant = scenarios.plant
+def item_costs(plant: Plant, item: int, path: History) -> dict[str, Floats]:
+    """An item's costs by kind, in the shape of the history. Preventive maintenance is no item's."""
     return {
         "ordering": plant.order_cost * path.ordered,
         "purchase": plant.unit_costs[item] * path.received,
@@ -70,12 +70,43 @@ def evaluate(scenarios: Scenarios, policy: Policy) -> tuple[dict[str, Floats], F
     defectives = scenarios.defectives(interval)
     short = np.zeros(scenarios.count)
     totals = {"maintenance": short + plant.preventive_cost * plant.maintained(interval).sum()}
+    is_maintained = plant.maintained(interval)
     for item in range(len(plant.failures)):
-        path = history(scenarios, policy, item, defectives)
-        short = np.maximum(short, path.backorders.any(axis=0))
-        for kind, costs in item_costs_by_period(scenarios, item, path).items():
-            totals[kind] = totals.get(kind, 0) + costs.sum(axis=0)
+        levels = float(policy.reorder_points[item]), float(policy.order_up_to[item])
+        demands = scenarios.failures(item), defectives, is_maintained
+        sums = History(*_summed_history(*demands, policy.schedule.review_interval, *levels))
+        short = np.maximum(short, sums.backorders > 0)
+        for kind, costs in item_costs(plant, item, sums).items():
+            totals[kind] = totals.get(kind, 0) + costs
     return totals, short
+
+
+@kernel
+def _summed_history(
+    failures: Floats,
+    defectives: Floats,
+    is_maintained: Flags,
+    review: int,
+    point: float,
+    level: float,
+) -> Floats:
+    """The rows of a `History`, added over the periods, without the memory that those would take."""
+    sums = np.empty((6, len(failures)))
+    for scenario in range(len(failures)):
+        demand = received = on_hand = backorders = corrective = net = 0.0
+        ordered, orders, wait = 1.0, 1.0, review
+        for period in range(failures.shape[1]):
+            units = failures[scenario, period] + defectives[scenario, period]
+            stock, wait = max(net, 0.0), wait - 1
+            delivery = ordered * (level - stock)
+            net += delivery - units
+            ordered, wait = 1.0 * ((wait == 0) & (stock <= point)), wait if wait else review
+            demand, received, orders = demand + units, received + delivery, orders + ordered
+            on_hand, backorders = on_hand + max(net, 0.0), backorders + max(-net, 0.0)
+            corrective += (failures[scenario, period] > 0) & ~is_maintained[period]
+        for row, total in enumerate((demand, received, on_hand, backorders, orders, corrective)):
+            sums[row, scenario] = total
+    return sums
 
 
 def total_costs(scenarios: Scenarios, policy: Policy) -> Floats:

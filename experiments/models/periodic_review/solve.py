@@ -184,10 +184,7 @@ def _trace(plant: Plant, policy: Policy, names: list[str]) -> dict[str, Any]:
     defectives = mean.defectives(interval)
     paths = [recursion.history(mean, policy, item, defectives) for item in range(len(names))]
     costs = np.array(
-        [
-            sum(recursion.item_costs_by_period(mean, item, path).values())
-            for item, path in enumerate(paths)
-        ]
+        [sum(recursion.item_costs(plant, item, path).values()) for item, path in enumerate(paths)]
     )
     costs[0, 1:, 0] += plant.preventive_cost * plant.maintained(interval)
     counts = np.concatenate(paths, axis=1)[..., 0].astype(np.int64)

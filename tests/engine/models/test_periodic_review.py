@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -6,6 +8,7 @@ from pytest import approx
 from jsp.engine.models.periodic_review import recursion
 from jsp.engine.models.periodic_review.exact import optimum
 from jsp.engine.models.periodic_review.genetic import Evolution, evolve
+from jsp.engine.models.periodic_review.item_search import counting_type
 from jsp.engine.models.periodic_review.plant import Plant, Sample, Scenarios, schedules
 from jsp.engine.simulation.streams import Streams
 from tests.reference.periodic_review import brute_force
@@ -70,6 +73,45 @@ def test_the_genetic_algorithm_is_valid_and_never_beats_the_optimum(scenarios, p
     assert (policy.reorder_points < policy.order_up_to).all()
     assert mean_cost(means, policy) == cost >= optimum(sample, allowed).cost
     assert (np.diff(progress) <= 0).all()
+
+
+@given(scenario_sets(), st.lists(ROUND_PRICES, min_size=2, max_size=3))
+def test_item_optima_that_are_remembered_serve_other_maintenance_costs(scenarios, prices):
+    allowed = schedules(scenarios.plant.periods)
+    for price in prices:
+        scenarios.plant = replace(scenarios.plant, preventive_cost=price)
+        cost, schedule, levels = brute_force(scenarios.plant, scenarios, allowed)
+        policy, ours = optimum(Sample.of(scenarios), allowed)
+        assert ours == cost
+        assert policy.schedule == schedule
+        assert np.transpose(policy[1:]).tolist() == levels
+
+
+@given(scenario_sets())
+def test_the_totals_of_a_policy_are_the_sums_of_its_history(scenarios):
+    plant = scenarios.plant
+    policy = optimum(Sample.of(Scenarios(plant)), schedules(plant.periods)).policy
+    defectives = scenarios.defectives(policy.schedule.maintenance_interval)
+    paths = [
+        recursion.history(scenarios, policy, x, defectives) for x in range(len(plant.failures))
+    ]
+    totals, short = recursion.evaluate(scenarios, policy)
+    assert short.tolist() == np.any([path.backorders for path in paths], axis=(0, 1)).tolist()
+    totals["maintenance"] -= (
+        plant.preventive_cost * plant.maintained(policy.schedule.maintenance_interval).sum()
+    )
+    for kind, total in totals.items():
+        by_item = [recursion.item_costs(plant, item, path)[kind] for item, path in enumerate(paths)]
+        assert total == approx(np.sum(by_item, axis=(0, 1)))
+
+
+def test_the_genetic_algorithm_counts_sums_that_exceed_32_bits():
+    failures = np.full((1, 30), 3e6)
+    plant = Plant(np.ones(1), np.ones(1), failures, np.zeros(30), 10, 5, 0, 0, variation=0)
+    means, evolution = Scenarios(plant), Evolution(300, 0.6, 0.8, 3, 3)
+    (policy, cost), _ = evolve(Sample.of(means), schedules(30), evolution, np.random.default_rng(0))
+    assert counting_type(*Sample.of(means)[1:3]) == "i8"
+    assert mean_cost(means, policy) == cost
 
 
 def test_scenarios_have_the_stated_spread_and_keep_their_numbers_when_more_are_drawn():
