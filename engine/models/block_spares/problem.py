@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from jsp.engine.models.block_spares.simulation import Simulator
 from jsp.engine.models.block_spares.system import Costs, Fleet, Policy, Totals
@@ -13,6 +14,9 @@ from jsp.engine.simulation.streams import Streams
 CYCLES = 30  # of the slowest kind, in a run
 # Units that start together fail in waves, which decay by a factor e in 1 / (2 π² CV²) lives.
 DECAY_LIVES = 1 / (2 * math.pi**2)
+
+# A simulator keeps its lifetimes, which other costs need too: for a search and an evaluation.
+_simulator = lru_cache(2)(Simulator)
 
 
 class BlockProblem(SimulationProblem[Policy]):
@@ -31,13 +35,9 @@ class BlockProblem(SimulationProblem[Policy]):
 
     def __init__(self, fleet: Fleet, costs: Costs, settings: RunSettings) -> None:
         self.fleet, self.costs, self._settings = fleet, costs, settings
-        self._simulator: Simulator | None = None
 
     def simulator(self, streams: Streams) -> Simulator:
-        """The simulator of these streams. The latest one keeps its lifetimes."""
-        if self._simulator is None or self._simulator.streams != streams:
-            self._simulator = Simulator(self.fleet, streams)
-        return self._simulator
+        return _simulator(self.fleet, streams)
 
     def default_window(self, policy: Policy, length_factor: float) -> Window:
         fleet, cycles = self.fleet, CYCLES * min(length_factor, 1)

@@ -69,8 +69,9 @@ class Fit:
         # Block effects add up to zero, so that the intercept is that of an average block.
         self._blocks = membership[:, 1:] - membership[:, :1]
         self._candidates: list[Term] = []
+        points = np.unique(coded, axis=0)
         for term in second_order_terms(len(names)):
-            matrix = columns(np.unique(coded, axis=0), [*self._candidates, term])
+            matrix = columns(points, [*self._candidates, term])
             if term_name(term, names) not in omit and _has_full_rank(matrix):
                 self._candidates.append(term)
         self.terms = list(self._candidates)
@@ -105,8 +106,7 @@ class Fit:
         """
         full, count = self._full, len(self._candidates)
         residual = _source("residual", full.ssr, full.df_resid)
-        saturated = self._regress(_indicators(self.coded))
-        pure = _source("pure error", saturated.ssr, saturated.df_resid)
+        pure = self._pure_error
         adjusted = full.params**2 / np.diag(full.normalized_cov_params)
         rows = [
             _source(term_name(term, self.names), squares, 1, residual)
@@ -116,7 +116,7 @@ class Fit:
         rows += [
             _source("blocks", unblocked.ssr - full.ssr, self._blocks.shape[1], residual),
             residual,
-            _source("lack of fit", full.ssr - saturated.ssr, residual.df - pure.df, pure),
+            _source("lack of fit", full.ssr - pure.sum_of_squares, residual.df - pure.df, pure),
             pure,
             _source("total", full.centered_tss, len(self.response) - 1),
         ]
@@ -145,6 +145,20 @@ class Fit:
                 else math.nan,
             }
         return {key: float(x) if math.isfinite(x) else math.nan for key, x in values.items()}
+
+    @cached_property
+    def _pure_error(self) -> Source:
+        """Removing the points' means first leaves a small regression on the blocks alone."""
+        points = _indicators(self.coded)
+        values = np.column_stack([self.response, self._blocks])
+        within = values - points @ (points.T @ values / points.sum(axis=0)[:, None])
+        response, blocks = within[:, 0], within[:, 1:]
+        # The columns of the blocks held 0 and ±1, so an absolute tolerance finds their rank.
+        scales, axes = np.linalg.eigh(blocks.T @ blocks)
+        scales, axes = scales[scales > 1e-6], axes[:, scales > 1e-6]
+        effects = axes @ (response @ blocks @ axes / scales)
+        squares = np.square(response - blocks @ effects).sum()
+        return _source("pure error", squares, len(values) - points.shape[1] - len(scales))
 
     def _regress(self, matrix: Floats) -> Any:
         with _quietly():
