@@ -13,7 +13,7 @@ import typer
 
 from jsp.cli import options
 from jsp.cli.output import emit, emit_table, note, note_paragraph, write
-from jsp.cli.verifying import run_study
+from jsp.cli.verifying import run_studies
 from jsp.experiments.common.errors import InputError, JspError
 from jsp.experiments.common.studies import REPRODUCTIONS, shipped_folder
 from jsp.experiments.common.symbols import plain
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from jsp.experiments.reproduction.reproduction import MadeItem, Reproduction
     from jsp.experiments.reproduction.verdicts import Verdict
     from jsp.experiments.running.workers import Workers
-    from jsp.experiments.store.stored_run import StoredRun
 
 AnyFormat = StrEnum("AnyFormat", [*options.TableFormat, *options.PlotFormat])  # type: ignore[misc]
 
@@ -98,10 +97,8 @@ def reproduce(
     changes = options.overrides(overrides)
     studies = chosen[0].studies_behind(item) if item else [x for p in chosen for x in p.studies]
     plans = {study: _plan(study, seed, changes) for study in studies}  # before any of them runs
-    runs: dict[str, StoredRun] = {}
     with closing(Workers(jobs, kept=len(studies) > 1)) as workers:
-        for study, plan in plans.items():
-            runs[study] = run_study(plan, workers, runs.values())
+        runs = dict(zip(plans, run_studies(list(plans.values()), workers), strict=True))
         for run in runs.values():
             refuse_to_replace(output, run.folder, run.manifest)
         reproductions = [

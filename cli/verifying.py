@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,11 +14,12 @@ from jsp.cli import options
 from jsp.cli.output import emit, emit_table, note
 from jsp.cli.progress import progress
 from jsp.experiments.common.errors import InputError, JspError, suggest
-from jsp.experiments.common.studies import study_files
+from jsp.experiments.common.studies import RESULTS, study_files
 from jsp.experiments.common.wording import count
 
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan
+    from jsp.experiments.reproduction.verdicts import Verdict
     from jsp.experiments.running.workers import Workers
     from jsp.experiments.store.stored_run import StoredRun
 
@@ -42,36 +44,15 @@ def verify(
     overrides: options.Overrides = None,
 ) -> None:
     """Set our results against the published values. Runs what is missing."""
-    from jsp.experiments.reproduction import published, verdicts
     from jsp.experiments.running.workers import Workers
-    from jsp.experiments.store.protection import refuse_to_replace
-    from jsp.experiments.store.stored_run import StoredRun
 
     chosen = table_format or (options.format_of(output) if output else options.TableFormat.rich)
-    known = list(dict.fromkeys(value.study for value in published.published_values()))
-    names = list(dict.fromkeys(studies or known))
-    for name in names:
-        if name not in study_files() and not Path(name).is_dir():
-            raise InputError(f"there is no study or run '{name}'; {suggest(name, known)}")
-        if name not in study_files() and (seed is not None or overrides):
-            raise InputError(f"{name} is a stored run, which --seed and --set cannot change")
-
-    changes = options.overrides(overrides)
-    runs: list[StoredRun] = []
-    compared = []
     with closing(Workers(jobs, kept=True)) as workers:
-        for name in names:
-            if name in study_files():
-                run = run_study(published.study_plan(name, seed, changes), workers, runs)
-            else:
-                run = StoredRun.open(name)
-            refuse_to_replace(output, run.folder, run.manifest)
-            if not (study_verdicts := verdicts.compare(run)):
-                raise InputError(f"{name} is no run of a study with published values")
-            for caveat in published.caveats(run):
-                note(f"warning: {caveat}")
-            runs.append(run)
-            compared += study_verdicts
+        if not studies and not RESULTS.exists():
+            workers.start_early()
+        compared = _compared(studies or [], seed, options.overrides(overrides), output, workers)
+
+    from jsp.experiments.reproduction import verdicts
 
     if not cells:
         if chosen == "rich" and not output and len((errata := verdicts.errata(compared)).frame):
@@ -98,9 +79,44 @@ def verify(
         note("`jsp verify --cells` gives every value, with its tolerance and any erratum.")
 
 
-def run_study(plan: Plan, workers: Workers, earlier: Iterable[StoredRun]) -> StoredRun:
-    """Run a shipped study, or reuse its stored run."""
+def _compared(
+    studies: list[str],
+    seed: int | None,
+    changes: dict[str, Any],
+    output: Path | None,
+    workers: Workers,
+) -> list[Verdict]:
+    from jsp.experiments.reproduction import published, verdicts
+    from jsp.experiments.store.protection import refuse_to_replace
+    from jsp.experiments.store.stored_run import StoredRun
+
+    known = list(dict.fromkeys(value.study for value in published.published_values()))
+    names, shipped = list(dict.fromkeys(studies or known)), study_files()
+    for name in names:
+        if name not in shipped and not Path(name).is_dir():
+            raise InputError(f"there is no study or run '{name}'; {suggest(name, known)}")
+        if name not in shipped and (seed is not None or changes):
+            raise InputError(f"{name} is a stored run, which --seed and --set cannot change")
+
+    plans = [published.study_plan(name, seed, changes) for name in names if name in shipped]
+    runs, compared = run_studies(plans, workers), []
+    for name in names:
+        run = next(runs) if name in shipped else StoredRun.open(name)
+        refuse_to_replace(output, run.folder, run.manifest)
+        if not (study_verdicts := verdicts.compare(run)):
+            raise InputError(f"{name} is no run of a study with published values")
+        for caveat in published.caveats(run):
+            note(f"warning: {caveat}")
+        compared += study_verdicts
+    return compared
+
+
+def run_studies(plans: Sequence[Plan], workers: Workers) -> Iterator[StoredRun]:
+    """Run shipped studies one after another, or reuse their stored runs."""
     from jsp.experiments.running.runner import execute
 
-    with progress(plan.name) as update:
-        return execute(plan, workers, progress=update, earlier=earlier)
+    runs: list[StoredRun] = []
+    for plan, following in zip_longest(plans, plans[1:]):
+        with progress(plan.name) as update:
+            runs.append(execute(plan, workers, progress=update, earlier=runs, following=following))
+        yield runs[-1]

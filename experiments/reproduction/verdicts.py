@@ -63,6 +63,7 @@ def _within(value: float, target: float, tolerance: float) -> bool:
 def compare(run: Run) -> list[Verdict]:
     """A verdict on each published value of the run's study. One that it lacks is unexpected."""
     tables: dict[str, Table | None] = {}
+    rows: dict[tuple[str, str], int | None] = {}  # many values stand in one row
     verdicts = []
     for value in values_of(run):
         if value.table not in tables:
@@ -73,8 +74,11 @@ def compare(run: Run) -> list[Verdict]:
         table, ours = tables[value.table], math.nan
         if table and value.our_column not in table.frame and value.column in table.frame:
             continue  # a run from before we had that column
-        if table and (row := value.position(table)) is not None:
-            ours = float(table.frame[value.our_column].iloc[row])
+        if table and value.column in table.frame:
+            if (key := (value.table, repr(value.row))) not in rows:
+                rows[key] = value.position(table)
+            if (row := rows[key]) is not None:
+                ours = float(table.frame[value.our_column].iloc[row])
         verdicts.append(Verdict(value, ours))
     return verdicts
 

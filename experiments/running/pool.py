@@ -101,6 +101,8 @@ class _Worker(threading.Thread):
             (self._process or self._spawn(self._forks)).await_ready()
         while request := self._requests.get():
             call, future = request
+            if not future.set_running_or_notify_cancel():
+                continue
             try:
                 future.set_result(self._perform(call))
             except Exception as error:

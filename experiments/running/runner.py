@@ -58,6 +58,7 @@ def execute(
     scheduler: str | None = None,
     progress: Progress = lambda done, total, activity: None,
     earlier: Iterable[StoredRun] = (),
+    following: Plan | None = None,
 ) -> StoredRun:
     """Return the plan's run, after computing what its folder lacks.
 
@@ -69,6 +70,7 @@ def execute(
         scheduler: The address of a Dask scheduler, to use in place of the workers.
         progress: Called whenever the run advances.
         earlier: Other runs of the same command, whose instances need not be solved again.
+        following: The plan that the same command runs next, on which idle workers may begin.
     """
     plan.announce()
     folder = RunFolder(default_folder(plan.name) if out is None else Path(out))
@@ -93,6 +95,11 @@ def execute(
             if _is_complete(folder):
                 _reuse(plan, folder)
             else:
+                if following and not (default_folder(following.name) / MANIFEST).exists():
+                    tasks = split(following)
+                    workers.expect(
+                        RunTimeEstimate(following.name, tasks, None).longest_first(tasks)
+                    )
                 _compute(plan, folder, workers, scheduler, progress)
             return _opened(folder)
     except OSError as error:

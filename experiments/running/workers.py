@@ -19,6 +19,7 @@ from jsp.experiments.running.processes import WITHOUT_WORKERS, WorkerDiedError
 if TYPE_CHECKING:
     from jsp.experiments.running.tasks import Task, TaskResult
 
+TASKS_AHEAD = 32  # for each job, whose results may wait in memory
 MAX_EARLY_WORKERS = 8  # the others wait until the number of tasks is known
 
 Report = Callable[[str], None]
@@ -36,23 +37,35 @@ class Workers:
             raise InputError(f"jobs must be at least 1, not {jobs}")
         self.jobs, self._is_kept = jobs or usable_cores(), kept
         self._pool = Pool()
+        self._upcoming: Sequence[Task] = ()
+        self._ahead: dict[int, tuple[Task, Future[TaskResult]]] = {}  # by the task's number
 
     def start_early(self) -> None:
         """Let workers load their libraries while this process reads a config of many tasks."""
         if self.jobs > 1:
             self._pool.grow(min(self.jobs, MAX_EARLY_WORKERS))
 
+    def expect(self, tasks: Sequence[Task]) -> None:
+        """Name the tasks of the run after the next, which workers begin once they have no others.
+
+        So they stay busy while this process stores a run's results.
+        """
+        self._upcoming = tasks[: TASKS_AHEAD * self.jobs] if self.jobs > 1 else ()
+
     def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
         """Yield each task's result as soon as it is ready, and report what they are doing."""
-        if min(self.jobs, len(tasks)) <= 1:
+        begun = self._take_begun(tasks)
+        if min(self.jobs, len(tasks)) <= 1 and not begun:
+            self._begin_upcoming()
             for task in tasks:
                 yield in_background(task.perform, meanwhile=lambda: report(progress.current()))
             return
         try:
             # A task whose worker died is tried again alone, in case memory was short.
-            for task, _ in (yield from self._distribute(tasks, report)):
+            for task, _ in (yield from self._distribute(tasks, report, begun)):
+                self.expect(())
                 self.close()
-                for _, ending in (yield from self._distribute([task], report)):
+                for _, ending in (yield from self._distribute([task], report, {})):
                     cause = ", perhaps for lack of memory" if "SIGKILL" in ending else ""
                     yield task.failed(f"its worker died twice ({ending}){cause}")
         except BaseException:
@@ -74,11 +87,27 @@ class Workers:
                 raise JspError(f"a worker died; {WITHOUT_WORKERS}") from None
 
     def close(self) -> None:
-        pool, self._pool = self._pool, Pool()
+        pool, self._pool, self._ahead = self._pool, Pool(), {}
         pool.close()
 
+    def _begin_upcoming(self) -> None:
+        tasks, self._upcoming = self._upcoming, ()
+        if len(tasks) > 1:
+            self._pool.grow(min(self.jobs, len(tasks)))
+            self._ahead = {task.number: (task, self._pool.submit(task.perform)) for task in tasks}
+
+    def _take_begun(self, tasks: Sequence[Task]) -> dict[int, Future[TaskResult]]:
+        """The futures of those tasks that were expected. Any others are no longer wanted."""
+        ahead, self._ahead, begun = self._ahead, {}, {}
+        for task in tasks:
+            if task.number in ahead and ahead[task.number][0] == task:
+                begun[task.number] = ahead.pop(task.number)[1]
+        for _, future in ahead.values():
+            future.cancel()
+        return begun
+
     def _distribute(
-        self, tasks: Sequence[Task], report: Report
+        self, tasks: Sequence[Task], report: Report, begun: dict[int, Future[TaskResult]]
     ) -> Generator[TaskResult, None, list[tuple[Task, str]]]:
         """Yield the results. Return the tasks whose workers died, and how those ended."""
         pool, waiting, jobs = self._pool, deque(tasks), min(self.jobs, len(tasks))
@@ -88,9 +117,11 @@ class Workers:
         lost = []
         while waiting or under_way:
             while waiting and len(under_way) < 4 * jobs:  # more would pile up results in memory
-                future = pool.submit(waiting[0].perform)
+                future = begun.pop(waiting[0].number, None) or pool.submit(waiting[0].perform)
                 future.add_done_callback(finished.put)
                 under_way[future] = waiting.popleft()
+            if not waiting:
+                self._begin_upcoming()
             import_module("pandas")  # storing a result needs it, and until then a core may be idle
             future = next_from(finished, lambda: report(pool.activity()))
             report(pool.activity())

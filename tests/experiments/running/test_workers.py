@@ -11,6 +11,7 @@ import pytest
 from jsp.experiments import JspError, run
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.running import workers as workers_module
+from jsp.experiments.running.pool import Pool
 from jsp.experiments.running.runner import execute
 from jsp.experiments.running.tasks import split
 from jsp.experiments.running.workers import Workers
@@ -62,6 +63,21 @@ def test_kept_workers_serve_the_next_run_and_leave_nothing_behind():
     assert len(processes[0]) == 2
     assert processes[0] == processes[1]
     assert [process for process in processes[0] if process.is_running()] == []
+
+
+@pytest.mark.parametrize("lead_times", [[10, 15, 25], [30, 15, 25]], ids=["new", "partly reused"])
+def test_beginning_the_following_run_early_changes_no_file(lead_times, monkeypatch):
+    following = DESIGN | {"name": "following", "factors": {"lead_time": lead_times}}
+    alone = run(following, out="alone", jobs=1).manifest["files"]
+    submit, submitted = Pool.submit, []
+    monkeypatch.setattr(Pool, "submit", lambda *call: submitted.append(call) or submit(*call))
+    plan = read_plan(following)
+    with closing(Workers(2, kept=True)) as workers:
+        first = execute(read_plan(DESIGN), workers, following=plan)
+        assert len(submitted) == 6
+        assert execute(plan, workers, earlier=[first]).manifest["files"] == alone
+    # A reused instance renumbers the other two tasks, so that those are submitted again.
+    assert len(submitted) == (8 if 30 in lead_times else 6)
 
 
 @forks_only
