@@ -41,7 +41,7 @@ class Fork:
     def __init__(self) -> None:
         (calls, to_worker), (from_worker, results) = os.pipe(), os.pipe()
         self.stdin, self.stdout = os.fdopen(to_worker, "wb"), os.fdopen(from_worker, "rb")
-        self.worker_ends = os.fdopen(calls, "rb"), os.fdopen(results, "wb")
+        self.worker_ends = _above_standard_streams(calls), _above_standard_streams(results)
         self.process: psutil.Process | None = None
 
     @classmethod
@@ -130,6 +130,14 @@ def kill_forks(forks: Sequence[Fork]) -> None:
         for process in processes:
             with suppress(psutil.Error):
                 process.wait(max(deadline - time.monotonic(), 0))
+
+
+def _above_standard_streams(descriptor: int) -> IO[bytes]:
+    """If a standard stream is closed, a pipe gets its number, which a worker would then replace."""
+    import fcntl  # which Windows lacks
+
+    with os.fdopen(descriptor, "rb") as original:
+        return os.fdopen(fcntl.fcntl(original, fcntl.F_DUPFD_CLOEXEC, 3), "rb")
 
 
 def _announced_pid(results: IO[bytes]) -> int | None:

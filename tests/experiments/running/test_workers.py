@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 import time
 from contextlib import closing
@@ -107,6 +108,19 @@ def test_an_idle_worker_that_dies_is_replaced_and_the_other_stays(tmp_path, kill
         after = on_each_worker(workers, os.getpid, tmp_path / "after")
     assert survivor.pid in after
     assert victim.pid not in after
+
+
+@forks_only
+def test_a_program_without_a_standard_input_gets_all_its_workers():
+    program = (
+        "import os; os.close(0); from jsp.experiments.running.workers import Workers; "
+        "print(*Workers(2).results_of([(2).__neg__] * 4))"
+    )
+    job = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, timeout=120
+    )
+    assert job.stdout == "-2 -2 -2 -2\n"
+    assert job.stderr == ""
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
