@@ -28,6 +28,7 @@ EARLY_JUMP = 12
 FURTHER_STEPS = 25  # beyond the tolerance, to settle a comparison
 PROOF_STEPS = 8000  # the most that a policy's own cost may take, as an upper bound
 MAX_IMPROVEMENTS = 40  # of a policy, in one jump
+STEPS_BETWEEN_IMPROVEMENTS = 30  # each takes a few thousandths of the time of solving for a policy
 TIE = 1e-9  # between decisions, as a share of the cost rate
 ROUNDING = 8 * float(np.finfo(float).eps)  # of a change, as a share of the largest value
 
@@ -170,6 +171,8 @@ def _improved(process: Process, values: Floats, tolerance: float, ceiling: float
         previous, values = decisions, policy.relative_values()
         if not np.isfinite(values).all():
             break
+        for _ in range(STEPS_BETWEEN_IMPROVEMENTS):
+            sweeps.advance(values, process.best(values), process.operating, 1.0)
     return narrowest
 
 
