@@ -42,21 +42,20 @@ class InverseTransform:
         is_accurate[0] = False  # its variates come arbitrarily near 0, and must stay above it
         self._cubics = np.where(is_accurate, cubics, np.nan)
 
-    def __call__(self, uniforms: Floats) -> Floats:
-        """Return Q(U) for each of some uniform variates in [0, 1)."""
-        variates = _interpolate(self._cubics, uniforms)
+    def __call__(self, uniforms: Floats, out: Floats | None = None) -> Floats:
+        """Return Q(U) for each of some uniform variates in [0, 1), in `out` if that is given."""
+        variates = np.empty(len(uniforms)) if out is None else out
+        _interpolate(self._cubics.ravel(), uniforms, variates)
         (missing,) = np.isnan(variates).nonzero()
         variates[missing] = self._quantile(uniforms[missing])
         return variates
 
 
 @kernel
-def _interpolate(cubics: Floats, uniforms: Floats) -> Floats:
-    variates = np.empty(len(uniforms))
+def _interpolate(cubics: Floats, uniforms: Floats, variates: Floats) -> None:
     for index in range(len(uniforms)):
         place = uniforms[index] * INTERVALS
-        row = np.uint32(place)
-        x = place - row
-        upper = cubics[row, 2] + x * cubics[row, 3]
-        variates[index] = cubics[row, 0] + x * (cubics[row, 1] + x * upper)
-    return variates
+        x, first = place - np.floor(place), 4 * np.int64(place)
+        upper = cubics[np.uint64(first + 2)] + x * cubics[np.uint64(first + 3)]
+        lower = cubics[np.uint64(first)] + x * cubics[np.uint64(first + 1)]
+        variates[index] = lower + x * x * upper

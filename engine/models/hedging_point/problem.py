@@ -21,7 +21,7 @@ from jsp.engine.simulation.streams import Streams
 # The hedging points on offer lie close together within this factor of the policy's own.
 WELL_RESOLVED = 12
 RECOVERIES = 20  # from a mean shortfall, for which a run must have time
-KEPT_CHUNKS = 1500  # of variates, for each stream: 150 MB, which holds a search's largest sample
+KEPT_CYCLES = 6_200_000  # for each stream: 150 MB, which holds a search's largest sample
 FIRST_CHUNKS = 16  # hold a run until the stopping rule lengthens it
 KEPT_RUNS = 5000  # in outcomes that other costs may need: 40 MB
 
@@ -119,7 +119,7 @@ class HedgingProblem(SimulationProblem[Policy]):
         known = {key: self._outcomes[key] for key in keys if key in self._outcomes}
         if new := [key for key in dict.fromkeys(keys) if key not in known]:
             # The selection reads its stream only once.
-            keep = 0 if streams.purpose == "selection" else KEPT_CHUNKS
+            keep = 0 if streams.purpose == "selection" else KEPT_CYCLES
             # A stated horizon and seed stand for one sample, so their variates never change.
             invert_after = FIRST_CHUNKS if self.settings.horizon is None else math.inf
             times = CycleTimes(self.cell, streams, keep, invert_after)

@@ -14,6 +14,7 @@ from jsp.engine.simulation.inversion import InverseTransform
 from jsp.engine.simulation.streams import Streams
 
 CHUNK = 4096  # cycles drawn at a time, which is all the memory that a run needs
+INVERTED_CHUNK = 4 * CHUNK  # shares the fixed cost of the tails among more cycles
 
 
 class CycleTimes:
@@ -22,7 +23,7 @@ class CycleTimes:
     Args:
         cell: Gives the three distributions.
         streams: The random numbers.
-        keep: How many chunks to keep in memory. Sampling costs more than simulating, so this helps
+        keep: How many cycles to keep in memory. Sampling costs more than simulating, so this helps
             a search. Cells with the same distributions share the kept chunks.
         invert_after: The chunks of a run that come from NumPy's samplers. Later ones come from
             numerical inversion, which takes a third of the time once it is set up.
@@ -45,10 +46,11 @@ class CycleTimes:
         generators = [self.streams.generator(replication, source) for source in range(3)]
         for generator, state in zip(generators, states or (), strict=False):
             generator.bit_generator.state = state
+        room = self._keep - sum(chunk.shape[1] for chunk, _ in self._kept.values())
         while True:
             sample = _sampled if index < self._invert_after else _inverted
             chunk = sample(self.cell, generators)
-            if len(self._kept) < self._keep:
+            if (room := room - chunk.shape[1]) >= 0:
                 states = [generator.bit_generator.state for generator in generators]
                 self._kept[replication, index] = chunk, states
             yield chunk
@@ -70,9 +72,11 @@ def _sampled(cell: Cell, generators: list[np.random.Generator]) -> Floats:
 
 def _inverted(cell: Cell, generators: list[np.random.Generator]) -> Floats:
     """A cycle ends in a repair or a preventive action, so one uniform variate serves for both."""
-    life, repair, preventive = _inverse_transforms(cell.distributions)
-    for_lives, for_outages = (generator.random(CHUNK) for generator in generators[:2])
-    return np.array([life(for_lives), repair(for_outages), preventive(for_outages)])
+    chunk = np.empty((3, INVERTED_CHUNK))
+    for_lives, for_outages = (generator.random(INVERTED_CHUNK) for generator in generators[:2])
+    for row, transform in enumerate(_inverse_transforms(cell.distributions)):
+        transform(for_outages if row else for_lives, out=chunk[row])
+    return chunk
 
 
 @lru_cache(1)

@@ -13,7 +13,7 @@ from scipy import stats
 from jsp.engine.models.hedging_point.cell import Cell, Costs, Policy
 from jsp.engine.models.hedging_point.sample_path import sample_path
 from jsp.engine.models.hedging_point.simulation import simulate, simulate_windows
-from jsp.engine.models.hedging_point.variates import CycleTimes
+from jsp.engine.models.hedging_point.variates import CHUNK, INVERTED_CHUNK, CycleTimes
 from jsp.engine.reliability.distributions import Deterministic, Lognormal, Weibull
 from jsp.engine.simulation.steady_state import Window
 from jsp.engine.simulation.streams import Streams
@@ -93,7 +93,7 @@ def test_the_shortest_feasible_ages_of_the_paper(age, needed):
 
 def test_keeping_variates_changes_no_number():
     policy = Policy("BRP", 263, 5.01)
-    keeping = CycleTimes(BASE, STREAMS, keep=3)
+    keeping = CycleTimes(BASE, STREAMS, keep=3 * CHUNK)
     for _ in range(2):
         again = simulate(keeping, [policy], 2, 50_000)[0]
         assert (again.backlog == outcome_of(BASE, policy, 2, 50_000).backlog).all()
@@ -109,10 +109,10 @@ def test_inverted_variates_have_their_distributions_and_follow_the_first_chunks(
 
 
 def test_keeping_inverted_variates_changes_no_number():
-    expected = list(islice(CycleTimes(BASE, STREAMS, invert_after=2).chunks(0), 5))
+    expected = np.hstack(list(islice(CycleTimes(BASE, STREAMS, invert_after=2).chunks(0), 5)))
     for _ in range(2):
-        keeping = CycleTimes(BASE, STREAMS, keep=3, invert_after=2)
-        assert np.array_equal(list(islice(keeping.chunks(0), 5)), expected)
+        keeping = CycleTimes(BASE, STREAMS, keep=2 * CHUNK + INVERTED_CHUNK, invert_after=2)
+        assert np.array_equal(np.hstack(list(islice(keeping.chunks(0), 5))), expected)
 
 
 def test_memory_does_not_grow_with_the_horizon():

@@ -113,7 +113,7 @@ def test_hedging_point(approach):
     else:
         worded = "ARP", stock, number(words, "once it has run for #"), 0
 
-    draws = CycleTimes(result.instance.parameters.cell(), STREAMS, keep=1)
+    draws = CycleTimes(result.instance.parameters.cell(), STREAMS)
     plain = Factory(next(draws.chunks(0)).T.tolist(), worded, 400, 500, 1000)
     stated = cell.Policy(*(chosen[key] for key in cell.Policy._fields))
     evaluated = simulate(draws, [stated], 1, 1000)[0].measures(result.instance.parameters.costs())
