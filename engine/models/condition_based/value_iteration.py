@@ -24,6 +24,7 @@ from jsp.engine.runtime.progress import counted
 # After this many plain steps the chain may be periodic. Damping cures that, and keeps the bounds.
 PLAIN_STEPS = 200
 DAMPING = 0.8
+FORECAST_STEP = 50  # damping begins here if the plain steps are not on course to converge
 EARLY_JUMP = 12
 FURTHER_STEPS = 25  # beyond the tolerance, to settle a comparison
 PROOF_STEPS = 8000  # the most that a policy's own cost may take, as an upper bound
@@ -118,7 +119,7 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     bounds: list[tuple[float, float]] = []
     is_wide = process.ordering.max_position > SMALL_POSITION  # and so slow to mix
     next_proof, noise = EARLY_JUMP if is_wide else PLAIN_STEPS, 0.0
-    min_cost = process.conditions.system.min_cost
+    min_cost, weight = process.conditions.system.min_cost, 1.0
     for step in counted(itertools.count(), f"up to {process.ordering.max_position} spares, step"):
         if step == next_proof and len(process.conditions) <= MAX_CONDITIONS:
             values = _improved(process, values, stopping.tolerance, ceiling)
@@ -142,10 +143,22 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
         is_stuck = upper - lower <= noise
         if is_narrow or is_stuck or lower > ceiling or len(bounds) == stopping.max_iterations:
             break
-        sweeps.advance(values, best, process.operating, DAMPING if step >= PLAIN_STEPS else 1.0)
+        if step == PLAIN_STEPS or (step == FORECAST_STEP and _is_slow(bounds, stopping.tolerance)):
+            weight = DAMPING
+        sweeps.advance(values, best, process.operating, weight)
     # Bounds that meet by chance within the rounding prove nothing.
     is_resolved = is_free or _rounding(values) <= max(stopping.tolerance, 1e-6) * upper
     return Solution(process, values, np.array(bounds), is_narrow and is_resolved, stopping)
+
+
+def _is_slow(bounds: list[tuple[float, float]], tolerance: float) -> bool:
+    """Whether M − m, at its recent rate of decay, would still be too wide after the plain steps."""
+    (lower, upper), steps = bounds[-1], len(bounds) // 2
+    earlier_lower, earlier_upper = bounds[-1 - steps]
+    decay = min((upper - lower) / (earlier_upper - earlier_lower), 1)
+    return bool(
+        (upper - lower) * decay ** ((PLAIN_STEPS - len(bounds)) / steps) > tolerance * upper
+    )
 
 
 def _improved(process: Process, values: Floats, tolerance: float, ceiling: float) -> Floats:
