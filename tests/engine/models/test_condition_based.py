@@ -12,7 +12,12 @@ from jsp.engine.models.condition_based.lattice import bounded_vectors, rank
 from jsp.engine.models.condition_based.states import Conditions
 from jsp.engine.models.condition_based.system import Ordering, System
 from jsp.engine.models.condition_based.truncation import Truncation
-from jsp.engine.models.condition_based.value_iteration import Stopping, solve
+from jsp.engine.models.condition_based.value_iteration import (
+    FORECAST_STEP,
+    PLAIN_STEPS,
+    Stopping,
+    solve,
+)
 from tests.reference.condition_based import linear_programme, plain_numpy, written_out
 
 BASE = System((0.2, 0.2), 3, (0, 0, 0, 0, 100), (5,) * 5, 0, 0.5)
@@ -113,7 +118,9 @@ def test_a_periodic_chain():
     solution = solve(Conditions(system), Ordering(2, 0), TIGHT)
     assert solution.converged
     assert solution.cost_rate == approx(3 + 1 + (6 + 50) / 2)
-    assert len(solution.bounds) > 200  # plain value iteration swings for ever
+    lower, upper = solution.bounds[FORECAST_STEP]
+    assert upper - lower > 40  # plain value iteration swings for ever
+    assert len(solution.bounds) < PLAIN_STEPS
 
 
 def test_the_max_position_is_raised_until_it_does_not_bind():
