@@ -120,9 +120,16 @@ class ExactSolver:
         guess = guess[:, np.newaxis]
         incumbent = self._smooth_profit(guess, costs)
         failures_cost = costs.corrective_cost >= costs.preventive_cost
-        kindest = np.where(failures_cost, scan.failure_probability, 1.0)
-        bound = Formula(scan, self._max_uptime, kindest).best_batch(costs)[1]
-        hopeful = np.pad((bound >= incumbent) | (scan.threshold == guess), [(0, 0), (1, 1)])
+        # Most of the scan is so short that replacements alone cost too much, which is quick to see.
+        least_cost = costs.unit_cost + np.minimum(costs.preventive_cost, costs.corrective_cost)
+        spacing = np.maximum(scan.service, scan.last_interval)
+        is_affordable = (costs.revenue_rate - incumbent) * spacing >= least_cost * (1 - 1e-6)
+        first = int(is_affordable.any(axis=0).argmax())
+        rest = Thresholds(self.system, scan.threshold[first:])
+        kindest = np.where(failures_cost, rest.failure_probability, 1.0)
+        bound = Formula(rest, self._max_uptime[first:], kindest).best_batch(costs)[1]
+        hopeful = np.pad((bound >= incumbent) & is_affordable[:, first:], [(0, 0), (first + 1, 1)])
+        hopeful[:, 1:-1] |= scan.threshold == guess
         return np.asarray(hopeful[:, :-2] | hopeful[:, 1:-1] | hopeful[:, 2:])
 
     def _refine(self, brackets: Floats, costs: Costs) -> tuple[Floats, Floats]:
