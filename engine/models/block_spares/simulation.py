@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import get_args
 
 import numpy as np
@@ -111,15 +111,7 @@ class Simulator:
         hazard: Floats,
         trace: Floats = _NO_TRACE,
     ) -> Floats:
-        fleet = self.fleet
-        has_blocks = math.isfinite(policy.interval)
-        settings = (
-            get_args(Ordering).index(policy.ordering) if has_blocks else 0,
-            int(policy.reorder_point),
-            int(policy.order_gap),
-            float(policy.age_factor) if has_blocks else 0.0,
-            int(policy.interval) if has_blocks else NEVER,
-        )
+        fleet, settings = self.fleet, _kernel_settings(policy)
         lead_times, rules = (fleet.lead_time, fleet.emergency_lead_time), (*fleet.rules,)
         units, totals = self._supply(policy, days[1]), np.empty(len(Totals._fields))
         while True:
@@ -128,3 +120,15 @@ class Simulator:
             if run_days(*arguments, totals, trace):
                 return totals
             units = 2 * lives.shape[1]
+
+
+@lru_cache(1024)
+def _kernel_settings(policy: Policy) -> tuple[int, int, int, float, int]:
+    has_blocks = math.isfinite(policy.interval)
+    return (
+        get_args(Ordering).index(policy.ordering) if has_blocks else 0,
+        int(policy.reorder_point),
+        int(policy.order_gap),
+        float(policy.age_factor) if has_blocks else 0.0,
+        int(policy.interval) if has_blocks else NEVER,
+    )

@@ -16,7 +16,7 @@ from jsp.engine.models.condition_based import sweeps
 from jsp.engine.models.condition_based.lattice import bounded_vectors, counting_up, rank
 from jsp.engine.models.condition_based.system import Ordering, System
 
-MAX_KEPT_GROUP = 500  # states
+MAX_KEPT_STATES = 500  # of a group or of the stocks
 
 
 class Group:
@@ -118,7 +118,7 @@ def _merged(moves: Iterator[sparse.csr_array]) -> list[sparse.csr_array]:
 
 def _group(members: tuple[int, ...], rate: float, failure_level: int) -> Group:
     """Building a small group takes as long as solving it, and a study has the same ones again."""
-    is_small = math.comb(len(members) + failure_level, failure_level) <= MAX_KEPT_GROUP
+    is_small = math.comb(len(members) + failure_level, failure_level) <= MAX_KEPT_STATES
     return (_kept_group if is_small else Group)(members, rate, failure_level)
 
 
@@ -227,6 +227,15 @@ class Stocks:
         larger = np.full(len(self) if has_larger.any() else 0, len(self))
         larger[self.following[:-1][has_larger]] = self.following[1:][has_larger]
         return larger
+
+
+def stocks_of(lead_time: int, ordering: Ordering) -> Stocks:
+    """Small ones are kept, since they depend on neither the components nor the costs."""
+    is_small = ordering.stocks(lead_time) <= MAX_KEPT_STATES
+    return (_kept_stocks if is_small else Stocks)(lead_time, ordering)
+
+
+_kept_stocks = lru_cache(256, typed=True)(Stocks)  # a `TrialOrdering` equals its `Ordering`
 
 
 def _stock_vectors(lead_time: int, max_position: int, min_order: int) -> Ints:
