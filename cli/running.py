@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from jsp.experiments.store.stored_run import StoredRun
 
 MAX_ROWS = 40
+_VIEWS = "jsp.experiments.views.tables.formats", "jsp.experiments.views.plots.catalogue"
 
 
 def run(
@@ -71,7 +72,7 @@ def run(
     from jsp.experiments.running.workers import Workers
 
     runs: list[StoredRun] = []
-    with closing(Workers(jobs, kept=len(names) > 1)) as workers:
+    with closing(Workers(jobs, kept=len(names) > 1, needed_later=_VIEWS)) as workers:
         if names[0] in study_files() and not (dry_run or scheduler):
             workers.start_early()  # a user's config may well be one task, which needs no worker
 

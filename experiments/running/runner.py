@@ -95,11 +95,8 @@ def execute(
             if _is_complete(folder):
                 _reuse(plan, folder)
             else:
-                if following and not (default_folder(following.name) / MANIFEST).exists():
-                    tasks = split(following)
-                    workers.expect(
-                        RunTimeEstimate(following.name, tasks, None).longest_first(tasks)
-                    )
+                if following and not scheduler:
+                    _expect(following, workers)
                 _compute(plan, folder, workers, scheduler, progress)
             return _opened(folder)
     except OSError as error:
@@ -107,6 +104,13 @@ def execute(
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             remedy = "Finished work is kept; once there is room, the same command resumes"
         raise JspError(f"cannot write to {folder.path}: {explained(error)}. {remedy}") from None
+
+
+def _expect(plan: Plan, workers: Workers) -> None:
+    """Offer the workers a plan's first tasks, unless a stored run may make them needless."""
+    if workers.jobs > 1 and not (default_folder(plan.name) / MANIFEST).exists():
+        tasks = split(plan)
+        workers.expect(RunTimeEstimate(plan.name, tasks, None).longest_first(tasks))
 
 
 def _opened(folder: RunFolder) -> StoredRun:

@@ -6,16 +6,18 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from threadpoolctl import ThreadpoolController
 
 from jsp.engine import UnsolvableError
 from jsp.engine.runtime import progress
 from jsp.experiments.common.errors import nearest
-from jsp.experiments.config.plan import Plan
 from jsp.experiments.model import Instance, Model, Recorder
 from jsp.experiments.model.recorder import Block
+
+if TYPE_CHECKING:  # a worker reads no config
+    from jsp.experiments.config.plan import Plan
 
 # A larger task would share more work, but lose more of it to an interruption.
 MAX_INSTANCES = 250
@@ -95,7 +97,7 @@ class TaskResult:
     failures: list[Failure] = field(default_factory=list)
 
 
-def split(plan: Plan, reused: Collection[int] = ()) -> list[Task]:
+def split(plan: "Plan", reused: Collection[int] = ()) -> list[Task]:
     """Return the tasks for the instances that are neither reused nor duplicates.
 
     They depend on nothing else, so any run of the plan can finish another's.

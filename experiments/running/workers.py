@@ -27,15 +27,21 @@ Result = TypeVar("Result")
 
 
 class Workers:
-    """A process for each job. They start when a run needs them, and end with it unless `kept`.
+    """A process for each job. They start when a run needs them.
 
-    Runs that follow each other save their start-up that way.
+    Args:
+        jobs: The number of processes. By default one for each usable core.
+        kept: Whether they outlive a run, which saves the next run their start-up.
+        needed_later: Modules for this process to import while it waits for the workers to start.
     """
 
-    def __init__(self, jobs: int | None = None, kept: bool = False) -> None:
+    def __init__(
+        self, jobs: int | None = None, kept: bool = False, needed_later: Sequence[str] = ()
+    ) -> None:
         if jobs is not None and jobs < 1:
             raise InputError(f"jobs must be at least 1, not {jobs}")
         self.jobs, self._is_kept = jobs or usable_cores(), kept
+        self._needed_later = ["jsp.experiments.running.assembly", *needed_later]
         self._pool = Pool()
         self._upcoming: Sequence[Task] = ()
         self._ahead: dict[int, tuple[Task, Future[TaskResult]]] = {}  # by the task's number
@@ -46,11 +52,11 @@ class Workers:
             self._pool.grow(min(self.jobs, MAX_EARLY_WORKERS))
 
     def expect(self, tasks: Sequence[Task]) -> None:
-        """Name the tasks of the run after the next, which workers begin once they have no others.
+        """Name tasks for the workers to begin when the coming `perform` has no more for them.
 
-        So they stay busy while this process stores a run's results.
+        They belong to the following run, and keep the workers busy while this one is stored.
         """
-        self._upcoming = tasks[: TASKS_AHEAD * self.jobs] if self.jobs > 1 else ()
+        self._upcoming = tasks[: TASKS_AHEAD * self.jobs]
 
     def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
         """Yield each task's result as soon as it is ready, and report what they are doing."""
@@ -122,7 +128,8 @@ class Workers:
                 under_way[future] = waiting.popleft()
             if not waiting:
                 self._begin_upcoming()
-            import_module("pandas")  # storing a result needs it, and until then a core may be idle
+            for module in self._needed_later:
+                import_module(module)
             future = next_from(finished, lambda: report(pool.activity()))
             report(pool.activity())
             task = under_way.pop(future)

@@ -66,9 +66,12 @@ class Simulator:
         """The thesis' up-time and spare availability, each by replication and threshold."""
         lead_time = float(self.system.lead_time)
         cover, delay = order_timing(threshold, lead_time)
-        runs = (self.lifetimes(index, order_quantity) for index in range(self.replications))
-        shares = [_mean_shares(run, threshold, cover, delay, lead_time) for run in runs]
-        return np.stack(shares, axis=1)
+        shares = np.empty((self.replications, 2, len(threshold)))
+        work = np.empty((2, self.cycles))
+        for index, of_run in enumerate(shares):
+            run = self.lifetimes(index, order_quantity)
+            _mean_shares(run, threshold, cover, delay, lead_time, work, of_run)
+        return shares.swapaxes(0, 1)
 
 
 def simulate(
@@ -91,13 +94,16 @@ def simulate(
     if cover.max() > order_quantity:
         raise ValueError("threshold × order_quantity must be at least the lead time")
     timing = threshold, cover, order_delay, float(lead_time)
-    pairs = zip(runs, ordered or runs, strict=True)
-    totals = [_totals(run, rows, ordered is not None, *timing) for run, rows in pairs]
-    return Cycle(order_quantity, *(np.array(totals).swapaxes(0, 1) / cycles))
+    totals = np.zeros((len(runs), 5, len(threshold)))
+    work = np.empty((5, max(len(threshold), BLOCK)))
+    for run, rows, of_run in zip(runs, ordered or runs, totals, strict=True):
+        _add_totals(run, rows, ordered is not None, *timing, work, of_run)
+    return Cycle(order_quantity, *(totals.swapaxes(0, 1) / cycles))
 
 
+# The kernels make no arrays, since loading one that does imports much of numba's compiler.
 @vector_kernel
-def _totals(
+def _add_totals(
     lifetimes: Floats,
     rows: Floats,
     are_sorted: bool,
@@ -105,12 +111,15 @@ def _totals(
     covers: Ints,
     delays: Floats,
     lead_time: float,
-) -> Floats:
-    """Length, up-time, stocked time, shelf time and failures (rows), added over the cycles."""
+    work: Floats,
+    totals: Floats,
+) -> None:
+    """Add up the cycles' length, up-time, stocked time, shelf time and failures (rows)."""
     order_quantity, cycles = lifetimes.shape
-    totals = np.zeros((5, len(thresholds)))
     length, uptime, stocked_time, shelf_time, failures = totals
-    service, failed, waited = np.empty((3, len(thresholds)))
+    # Unlike unpacking, indexing tells numba that the rows are contiguous.
+    service, failed, waited, deadlines = work[0], work[1], work[2], work[3]
+    order_ages = work[4, : len(thresholds)]
     for spares in range(1, order_quantity):
         _serve(rows[spares], are_sorted, thresholds, service, failed)
         for index in range(len(thresholds)):
@@ -119,8 +128,9 @@ def _totals(
             failures[index] += failed[index]
 
     # The last component: as if it covered the lead time alone, and then where it does not.
-    # No np.where here: a kernel that uses it makes every process import scipy.linalg.
-    _serve(rows[0], are_sorted, (covers == 1) * delays, waited, failed)
+    for index in range(len(thresholds)):
+        order_ages[index] = delays[index] if covers[index] == 1 else 0.0
+    _serve(rows[0], are_sorted, order_ages, waited, failed)
     _serve(rows[0], are_sorted, thresholds, service, failed)
     for index in range(len(thresholds)):
         is_alone = covers[index] == 1
@@ -129,7 +139,6 @@ def _totals(
         )
         uptime[index] = stocked_time[index] + (service[index] if is_alone else 0)
         failures[index] += failed[index] if is_alone else 0
-    deadlines = np.empty(BLOCK)
     for start in range(0, cycles, BLOCK):
         stop = min(start + BLOCK, cycles)
         for index, threshold in enumerate(thresholds):
@@ -139,22 +148,27 @@ def _totals(
                 length[index] += time
                 uptime[index] += served
                 failures[index] += broken
-    return totals
 
 
 @vector_kernel
 def _mean_shares(
-    lifetimes: Floats, thresholds: Floats, covers: Ints, delays: Floats, lead_time: float
-) -> Floats:
+    lifetimes: Floats,
+    thresholds: Floats,
+    covers: Ints,
+    delays: Floats,
+    lead_time: float,
+    work: Floats,
+    shares: Floats,
+) -> None:
     """The mean of each cycle's own shares, which lets short cycles weigh too much.
 
     Where τ > L, the thesis' time with a spare also holds the last component's running time.
     """
     order_quantity, cycles = lifetimes.shape
-    shares = np.empty((2, len(thresholds)))
+    stocked, deadline = work[0], work[1]
     for index, threshold in enumerate(thresholds):
         cover, delay = covers[index], delays[index]
-        stocked, deadline = np.zeros(cycles), np.full(cycles, threshold)
+        stocked[:], deadline[:] = 0.0, threshold
         for spares in range(1, order_quantity):
             lives = lifetimes[spares]
             for cycle in range(cycles):
@@ -172,7 +186,6 @@ def _mean_shares(
             up += (stocked[cycle] + service) * share
             available += (stocked[cycle] + is_counted * service) * share
         shares[0, index], shares[1, index] = up / cycles, available / cycles
-    return shares
 
 
 @vector_kernel
