@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -88,7 +87,7 @@ def run(
         for plan in plans:
             plan.sources.extend(file for _, _, file in loaded)  # which no export may replace
         _check(plans)
-        for plan, following in zip_longest(plans, plans[1:]):
+        for done, plan in enumerate(plans, 1):
             if dry_run:
                 _print_size(plan, workers.jobs)
                 continue
@@ -101,7 +100,7 @@ def run(
                     scheduler=scheduler,
                     progress=update,
                     earlier=runs,
-                    following=following,
+                    following=plans[done:],
                 )
             _conclude(result)
             runs.append(result)

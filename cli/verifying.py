@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -105,7 +104,7 @@ def _compared(
         refuse_to_replace(output, run.folder, run.manifest)
         if not (study_verdicts := verdicts.compare(run)):
             raise InputError(f"{name} is no run of a study with published values")
-        for caveat in published.caveats(run):
+        for caveat in published.caveats(run) if changes or name not in shipped else []:
             note(f"warning: {caveat}")
         compared += study_verdicts
     return compared
@@ -116,7 +115,8 @@ def run_studies(plans: Sequence[Plan], workers: Workers) -> Iterator[StoredRun]:
     from jsp.experiments.running.runner import execute
 
     runs: list[StoredRun] = []
-    for plan, following in zip_longest(plans, plans[1:]):
+    for done, plan in enumerate(plans, 1):
+        following = plans[done:]
         with progress(plan.name) as update:
             runs.append(execute(plan, workers, progress=update, earlier=runs, following=following))
         yield runs[-1]

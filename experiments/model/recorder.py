@@ -25,9 +25,13 @@ class Categorical:
     categories: Sequence[str]
     codes: NDArray[np.int32]  # by row, the place of its text among the categories
 
+    def tolist(self) -> list[str]:
+        return [self.categories[code] for code in self.codes]
 
+
+Arrays = dict[str, NDArray[Any]]
 # Rows that have the same columns. Workers send these, and so need no Arrow or pandas.
-Block = dict[str, Any]  # arrays, or in a further file also `Categorical` columns
+Block = Mapping[str, NDArray[Any] | Categorical]
 
 
 def note_of(doubts: Iterable[str]) -> str:
@@ -91,14 +95,18 @@ class Recorder:
         columns: Mapping[str, ArrayLike | Categorical],
     ) -> None:
         """Record rows of a further file, `frame`.parquet. A single value fills its column."""
-        name = np.array(approach, dtype=object)  # one string, however many rows
-        named: Block = {"instance": instance, "approach": name, **columns}
+        name: ArrayLike | Categorical = np.array(approach, dtype=object)
+        if any(isinstance(column, Categorical) for column in columns.values()):
+            name = Categorical([approach], np.zeros(1, np.int32))
+        named = {"instance": instance, "approach": name, **columns}
         values = (x.codes if isinstance(x, Categorical) else x for x in named.values())
         arrays = np.broadcast_arrays(*map(np.atleast_1d, values))
-        for (key, column), array in zip(named.items(), arrays, strict=True):
-            is_categorical = isinstance(column, Categorical)
-            named[key] = replace(column, codes=array) if is_categorical else array
-        self._blocks[frame].append(named)
+        self._blocks[frame].append(
+            {
+                key: replace(column, codes=array) if isinstance(column, Categorical) else array
+                for (key, column), array in zip(named.items(), arrays, strict=True)
+            }
+        )
 
     def tuples(self, frame: str, instance: int, approach: str, rows: Sequence[NamedTuple]) -> None:
         """Likewise, from a named tuple for each row."""
@@ -117,13 +125,13 @@ class Recorder:
                 frames["replications"].append(self._by_replication(values, samples))
         return dict(frames)
 
-    def _summary(self, samples: Block) -> Block:
+    def _summary(self, samples: Arrays) -> Arrays:
         summary = {name: column.mean(axis=1) for name, column in samples.items()}
         if self._objective in samples:
             summary["half_width"] = half_width(samples[self._objective])
         return summary
 
-    def _by_replication(self, values: Block, samples: Block) -> Block:
+    def _by_replication(self, values: Arrays, samples: Arrays) -> Arrays:
         policies, replications = next(iter(samples.values())).shape
         repeated = [key for key in values if key in ("instance", "approach")]
         repeated += [key for key in self._policy_columns if key in values]

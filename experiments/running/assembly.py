@@ -66,8 +66,9 @@ def _write(path: Path, slices: Iterator[pa.Table]) -> None:
 def _in_order(plan: Plan, table: pa.Table) -> Iterator[pa.Table]:
     """Slices of the rows, by instance and then by approach as the config lists them."""
     names = pa.array([*plan.outline.approaches, *plan.outline.given_policies])
-    rank = pc.index_in(table["approach"], names).to_numpy()
-    order = np.lexsort((rank, table["instance"].to_numpy()))
+    rank = pc.index_in(table["approach"], names).fill_null(len(names)).to_numpy()
+    # Unlike `lexsort`, this is quick on the long sorted runs that the tasks supply.
+    order = np.argsort(table["instance"].to_numpy() * (len(names) + 1) + rank, kind="stable")
     table = table.combine_chunks()
     for start in range(0, max(len(order), 1), SLICE):
         yield table.take(order[start : start + SLICE])

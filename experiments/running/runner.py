@@ -9,7 +9,7 @@ import errno
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -24,7 +24,7 @@ from jsp.experiments.common.wording import count
 from jsp.experiments.config.plan import Plan
 from jsp.experiments.running.reuse import reusable_rows
 from jsp.experiments.running.run_time import RunTimeEstimate
-from jsp.experiments.running.tasks import Failure, split
+from jsp.experiments.running.tasks import Failure, Task, split
 from jsp.experiments.running.workers import Workers
 from jsp.experiments.store import history
 from jsp.experiments.store.folder import REUSED, RunFolder, to_table
@@ -58,7 +58,7 @@ def execute(
     scheduler: str | None = None,
     progress: Progress = lambda done, total, activity: None,
     earlier: Iterable[StoredRun] = (),
-    following: Plan | None = None,
+    following: Iterable[Plan] = (),
 ) -> StoredRun:
     """Return the plan's run, after computing what its folder lacks.
 
@@ -70,7 +70,7 @@ def execute(
         scheduler: The address of a Dask scheduler, to use in place of the workers.
         progress: Called whenever the run advances.
         earlier: Other runs of the same command, whose instances need not be solved again.
-        following: The plan that the same command runs next, on which idle workers may begin.
+        following: The plans that the same command runs later, on which idle workers may begin.
     """
     plan.announce()
     folder = RunFolder(default_folder(plan.name) if out is None else Path(out))
@@ -95,8 +95,7 @@ def execute(
             if _is_complete(folder):
                 _reuse(plan, folder)
             else:
-                if following and not scheduler:
-                    _expect(following, workers)
+                workers.expect(() if scheduler else _likely_tasks(following))
                 _compute(plan, folder, workers, scheduler, progress)
             return _opened(folder)
     except OSError as error:
@@ -106,11 +105,12 @@ def execute(
         raise JspError(f"cannot write to {folder.path}: {explained(error)}. {remedy}") from None
 
 
-def _expect(plan: Plan, workers: Workers) -> None:
-    """Offer the workers a plan's first tasks, unless a stored run may make them needless."""
-    if workers.jobs > 1 and not (default_folder(plan.name) / MANIFEST).exists():
-        tasks = split(plan)
-        workers.expect(RunTimeEstimate(plan.name, tasks, None).longest_first(tasks))
+def _likely_tasks(plans: Iterable[Plan]) -> Iterator[Task]:
+    """In the order in which they will be wanted, without those that a stored run may supply."""
+    for plan in plans:
+        if not (default_folder(plan.name) / MANIFEST).exists():
+            tasks = split(plan)
+            yield from RunTimeEstimate(plan.name, tasks, None).longest_first(tasks)
 
 
 def _opened(folder: RunFolder) -> StoredRun:

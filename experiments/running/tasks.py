@@ -39,6 +39,7 @@ class Task:
     number: int
     model: Model[Any]
     batches: list[dict[int, Instance]]
+    run_name: str = ""
 
     @property
     def instances(self) -> dict[int, Instance]:
@@ -125,7 +126,9 @@ def split(plan: "Plan", reused: Collection[int] = ()) -> list[Task]:
     ]
     size = 1 if model.task_per_approach else len(batches) // MIN_PACKED_TASKS or 1
     starts = range(0, len(batches), size)
-    return [Task(number, model, batches[x : x + size]) for number, x in enumerate(starts)]
+    return [
+        Task(number, model, batches[x : x + size], plan.name) for number, x in enumerate(starts)
+    ]
 
 
 @lru_cache(1)

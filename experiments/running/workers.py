@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from importlib import import_module
+from itertools import islice
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, TypeVar
 
@@ -19,11 +20,12 @@ from jsp.experiments.running.processes import WITHOUT_WORKERS, WorkerDiedError
 if TYPE_CHECKING:
     from jsp.experiments.running.tasks import Task, TaskResult
 
-TASKS_AHEAD = 32  # for each job, whose results may wait in memory
+TASKS_AHEAD = 128  # for each job, whose results may wait in memory
 MAX_EARLY_WORKERS = 8  # the others wait until the number of tasks is known
 
 Report = Callable[[str], None]
 Result = TypeVar("Result")
+Key = tuple[str, int]  # of a task: the name of its run, and its number
 
 
 class Workers:
@@ -44,34 +46,34 @@ class Workers:
         self._needed_later = ["jsp.experiments.running.assembly", *needed_later]
         self._pool = Pool()
         self._upcoming: Sequence[Task] = ()
-        self._ahead: dict[int, tuple[Task, Future[TaskResult]]] = {}  # by the task's number
+        self._begun: dict[Key, tuple[Task, Future[TaskResult]]] = {}  # before their run
 
     def start_early(self) -> None:
         """Let workers load their libraries while this process reads a config of many tasks."""
         if self.jobs > 1:
             self._pool.grow(min(self.jobs, MAX_EARLY_WORKERS))
 
-    def expect(self, tasks: Sequence[Task]) -> None:
+    def expect(self, tasks: Iterable[Task]) -> None:
         """Name tasks for the workers to begin when the coming `perform` has no more for them.
 
-        They belong to the following run, and keep the workers busy while this one is stored.
+        They belong to later runs, and keep the workers busy while this process stores results.
         """
-        self._upcoming = tasks[: TASKS_AHEAD * self.jobs]
+        self._upcoming = list(islice(tasks, TASKS_AHEAD * self.jobs if self.jobs > 1 else 0))
 
     def perform(self, tasks: Sequence[Task], report: Report) -> Generator[TaskResult]:
         """Yield each task's result as soon as it is ready, and report what they are doing."""
-        begun = self._take_begun(tasks)
-        if min(self.jobs, len(tasks)) <= 1 and not begun:
+        self._keep_only([*tasks, *self._upcoming])
+        if min(self.jobs, len(tasks)) <= 1 and not any(_key(x) in self._begun for x in tasks):
             self._begin_upcoming()
             for task in tasks:
                 yield in_background(task.perform, meanwhile=lambda: report(progress.current()))
             return
         try:
             # A task whose worker died is tried again alone, in case memory was short.
-            for task, _ in (yield from self._distribute(tasks, report, begun)):
+            for task, _ in (yield from self._distribute(tasks, report)):
                 self.expect(())
                 self.close()
-                for _, ending in (yield from self._distribute([task], report, {})):
+                for _, ending in (yield from self._distribute([task], report)):
                     cause = ", perhaps for lack of memory" if "SIGKILL" in ending else ""
                     yield task.failed(f"its worker died twice ({ending}){cause}")
         except BaseException:
@@ -93,27 +95,28 @@ class Workers:
                 raise JspError(f"a worker died; {WITHOUT_WORKERS}") from None
 
     def close(self) -> None:
-        pool, self._pool, self._ahead = self._pool, Pool(), {}
+        pool, self._pool, self._begun = self._pool, Pool(), {}
         pool.close()
 
     def _begin_upcoming(self) -> None:
         tasks, self._upcoming = self._upcoming, ()
         if len(tasks) > 1:
             self._pool.grow(min(self.jobs, len(tasks)))
-            self._ahead = {task.number: (task, self._pool.submit(task.perform)) for task in tasks}
+            self._begun |= {_key(task): (task, self._submit(task)) for task in tasks}
 
-    def _take_begun(self, tasks: Sequence[Task]) -> dict[int, Future[TaskResult]]:
-        """The futures of those tasks that were expected. Any others are no longer wanted."""
-        ahead, self._ahead, begun = self._ahead, {}, {}
-        for task in tasks:
-            if task.number in ahead and ahead[task.number][0] == task:
-                begun[task.number] = ahead.pop(task.number)[1]
-        for _, future in ahead.values():
-            future.cancel()
-        return begun
+    def _keep_only(self, tasks: Sequence[Task]) -> None:
+        """Cancel any other begun task. Reused instances, for one, renumber the tasks of a run."""
+        wanted = {_key(task): task for task in tasks}
+        for key, (task, _) in list(self._begun.items()):
+            if wanted.get(key) != task:
+                self._begun.pop(key)[1].cancel()
+
+    def _submit(self, task: Task) -> Future[TaskResult]:
+        begun = self._begun.pop(_key(task), None)
+        return begun[1] if begun else self._pool.submit(task.perform)
 
     def _distribute(
-        self, tasks: Sequence[Task], report: Report, begun: dict[int, Future[TaskResult]]
+        self, tasks: Sequence[Task], report: Report
     ) -> Generator[TaskResult, None, list[tuple[Task, str]]]:
         """Yield the results. Return the tasks whose workers died, and how those ended."""
         pool, waiting, jobs = self._pool, deque(tasks), min(self.jobs, len(tasks))
@@ -123,7 +126,7 @@ class Workers:
         lost = []
         while waiting or under_way:
             while waiting and len(under_way) < 4 * jobs:  # more would pile up results in memory
-                future = begun.pop(waiting[0].number, None) or pool.submit(waiting[0].perform)
+                future = self._submit(waiting[0])
                 future.add_done_callback(finished.put)
                 under_way[future] = waiting.popleft()
             if not waiting:
@@ -138,3 +141,7 @@ class Workers:
             except WorkerDiedError as error:
                 lost.append((task, str(error)))
         return lost
+
+
+def _key(task: Task) -> Key:
+    return task.run_name, task.number

@@ -213,7 +213,7 @@ def _equals(column: pd.Series[Any], value: Any) -> Flags:
             number = np.inf if value == "never" else float(value)  # as tables show it
         except ValueError:
             raise InputError(f"{column.name} takes a number or 'never', not '{value}'") from None
-        return np.asarray(np.isclose(column, number, rtol=1e-9, atol=0))
+        return np.asarray(np.isclose(column.to_numpy(float), number, rtol=1e-9, atol=0))
     if column.dtype.kind == "b":
         return np.asarray(column.to_numpy() == (str(value).lower() == "true"))
     return (column == str(value)).to_numpy()

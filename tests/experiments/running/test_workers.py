@@ -74,7 +74,7 @@ def test_beginning_the_following_run_early_changes_no_file(lead_times, monkeypat
     monkeypatch.setattr(Pool, "submit", lambda *call: submitted.append(call) or submit(*call))
     plan = read_plan(following)
     with closing(Workers(2, kept=True)) as workers:
-        first = execute(read_plan(DESIGN), workers, following=plan)
+        first = execute(read_plan(DESIGN), workers, following=[plan])
         assert len(submitted) == 6
         assert execute(plan, workers, earlier=[first]).manifest["files"] == alone
     # A reused instance renumbers the other two tasks, so that those are submitted again.
