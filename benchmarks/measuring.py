@@ -9,26 +9,18 @@ from pathlib import Path
 
 import psutil
 
+from jsp.engine.runtime.caches import clear_caches
+
 
 def seconds(function, repeats=3):
     """The shortest of several calls, which leaves out compilation and most noise."""
     times = []
     for _ in range(repeats):
-        _forget_earlier_work()
+        clear_caches()  # or a repeat would take its answer from the first call
         start = time.perf_counter()
         function()
         times.append(time.perf_counter() - start)
     return min(times)
-
-
-def _forget_earlier_work():
-    """A repeat would otherwise take its answer from what the engine keeps for similar instances."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith(("jsp.engine.models.", "jsp.experiments.models.")):
-            for member in vars(module).values():
-                if hasattr(member, "cache_clear"):
-                    member.cache_clear()
-            getattr(module, "_remembered", {}).clear()
 
 
 @contextmanager

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 from jsp.engine.models.block_spares.simulation import Simulator
 from jsp.engine.models.block_spares.system import Costs, Fleet, Policy, Totals
 from jsp.engine.optimisation.problem import Candidate, SimulationProblem
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.estimates import RULE_OF_THREE, MeanEstimate
 from jsp.engine.simulation.steady_state import Observations, RunSettings, Window
 from jsp.engine.simulation.streams import Streams
@@ -16,7 +16,7 @@ CYCLES = 30  # of the slowest kind, in a run
 DECAY_LIVES = 1 / (2 * math.pi**2)
 
 # A simulator keeps its lifetimes, which other costs need too: for a search and an evaluation.
-_simulator = lru_cache(2)(Simulator)
+_simulator = process_cache(2)(Simulator)
 
 
 class BlockProblem(SimulationProblem[Policy]):

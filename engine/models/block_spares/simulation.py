@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.block_spares.days import NEVER, TRACED, run_days
 from jsp.engine.models.block_spares.system import Fleet, Ordering, Policy, Totals
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.steady_state import Window
 from jsp.engine.simulation.streams import Streams
@@ -122,7 +123,7 @@ class Simulator:
             units = 2 * lives.shape[1]
 
 
-@lru_cache(1024)
+@process_cache(1024)
 def _kernel_settings(policy: Policy) -> tuple[int, int, int, float, int]:
     has_blocks = math.isfinite(policy.interval)
     return (

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.condition_based.policy import Policy
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.runtime.jit import kernel
 from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.streams import Streams
@@ -47,10 +47,10 @@ def simulate(
     counts = stacked([group.counts for group in groups])
     renewed = stacked([group.renewed for group in groups])
     worn = stacked([np.column_stack([g.moved(i, i + 1) for i in range(top)]) for g in groups])
-    places = np.empty((len(components), 3), dtype=np.int64)
+    places = np.empty((len(components), 4), dtype=np.int64)
     for axis, group in enumerate(groups):
         stride = math.prod(conditions.shape[axis + 1 :])
-        places[group.members] = sum(conditions.shape[:axis]), stride, len(group)
+        places[group.members] = axis, sum(conditions.shape[:axis]), stride, len(group)
 
     decisions = policy.renewed, policy.used, policy.ordered, policy.following
     level_costs = np.array([system.operating_cost, system.replacement_cost], dtype=float)
@@ -58,10 +58,9 @@ def simulate(
     rates = np.empty(replications)
     for replication in counted(range(replications), "run", replications):
         periods = warm_up + horizon
-        sample = _kept_gains if periods <= MAX_KEPT_PERIODS else _gains
         gains = np.array(
             [
-                sample(streams, replication, component, rate, periods)
+                _gains(streams, replication, component, rate, periods)
                 for component, rate in zip(components, system.rates, strict=True)
             ]
         )
@@ -72,13 +71,11 @@ def simulate(
     return rates
 
 
+@process_cache(512, only_if=lambda *arguments: arguments[-1] <= MAX_KEPT_PERIODS)
 def _gains(streams: Streams, replication: int, component: int, rate: float, periods: int) -> Gains:
-    """The levels that a component gains in each period."""
+    """The levels that a component gains in each period, under any policy and costs."""
     gains = streams.generator(replication, component).poisson(rate, periods)
     return np.minimum(gains, np.iinfo(np.int16).max).astype(np.int16)
-
-
-_kept_gains = lru_cache(512)(_gains)  # for the other approaches, and for other costs
 
 
 @kernel
@@ -97,34 +94,37 @@ def _run(
     order_cost, holding_cost, setup_cost = stock_costs
     components, periods = gains.shape
     levels = np.zeros(components, np.int64)
+    states = np.zeros(components, np.int64)  # by group, as the digits of `condition`
     arriving = np.zeros(lead_time, np.int64)
-    condition = stock = on_hand = 0
+    condition = stock = on_hand = due = 0
     total = 0.0
     for period in range(periods):
         if period == warm_up:
             total = 0.0
-        on_hand += arriving[period % lead_time]
         target, spares = targets[condition, stock], used[condition, stock]
-        arriving[period % lead_time] = ordered[condition, stock]
-        stock = following[condition, stock]
-        on_hand -= spares
-        total += order_cost * (arriving[period % lead_time] > 0) + holding_cost * on_hand
+        on_hand += arriving[due] - spares
+        arriving[due], stock = ordered[condition, stock], following[condition, stock]
+        total += order_cost * (arriving[due] > 0) + holding_cost * on_hand
         total += setup_cost * (spares > 0)
+        due = due + 1 if due + 1 < lead_time else 0
         for component in range(components):
-            level, (offset, stride, size) = levels[component], places[component]
+            level = levels[component]
             total += level_costs[0, level]
-            if level and condition != target:
-                state, wanted = condition // stride % size, target // stride % size
+            if condition != target and level:
+                group, offset, stride, size = places[component]
+                state, wanted = states[group], target // stride % size
                 if counts[offset + state, level] > counts[offset + wanted, level]:
-                    condition += (renewed[offset + state, level] - state) * stride
+                    states[group] = renewed[offset + state, level]
+                    condition += (states[group] - state) * stride
                     total += level_costs[1, level]
                     levels[component] = 0
                     spares -= 1
         total += spares * level_costs[1, 0]
         for component in range(components):
             for _ in range(min(gains[component, period], worn.shape[1] - levels[component])):
-                offset, stride, size = places[component]
-                state = condition // stride % size
-                condition += (worn[offset + state, levels[component]] - state) * stride
+                group, offset, stride, _ = places[component]
+                state = states[group]
+                states[group] = worn[offset + state, levels[component]]
+                condition += (states[group] - state) * stride
                 levels[component] += 1
     return float(total / (periods - warm_up))

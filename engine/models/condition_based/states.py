@@ -5,7 +5,7 @@ Values are kept in arrays by condition (rows) and stock (columns).
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.condition_based import sweeps
 from jsp.engine.models.condition_based.lattice import bounded_vectors, counting_up, rank
 from jsp.engine.models.condition_based.system import Ordering, System
+from jsp.engine.runtime.caches import process_cache
 
 MAX_KEPT_STATES = 500  # of a group or of the stocks
 
@@ -116,13 +117,12 @@ def _merged(moves: Iterator[sparse.csr_array]) -> list[sparse.csr_array]:
     return merged
 
 
-def _group(members: tuple[int, ...], rate: float, failure_level: int) -> Group:
-    """Building a small group takes as long as solving it, and a study has the same ones again."""
-    is_small = math.comb(len(members) + failure_level, failure_level) <= MAX_KEPT_STATES
-    return (_kept_group if is_small else Group)(members, rate, failure_level)
+def _is_small_group(members: tuple[int, ...], rate: float, failure_level: int) -> bool:
+    return math.comb(len(members) + failure_level, failure_level) <= MAX_KEPT_STATES
 
 
-_kept_group = lru_cache(64)(Group)
+# Building a small group takes as long as solving it, and a study has the same ones again.
+_group = process_cache(64, only_if=_is_small_group)(Group)
 
 
 class Conditions:
@@ -229,13 +229,12 @@ class Stocks:
         return larger
 
 
+@process_cache(
+    256, only_if=lambda lead_time, ordering: ordering.stocks(lead_time) <= MAX_KEPT_STATES
+)
 def stocks_of(lead_time: int, ordering: Ordering) -> Stocks:
     """Small ones are kept, since they depend on neither the components nor the costs."""
-    is_small = ordering.stocks(lead_time) <= MAX_KEPT_STATES
-    return (_kept_stocks if is_small else Stocks)(lead_time, ordering)
-
-
-_kept_stocks = lru_cache(256, typed=True)(Stocks)  # a `TrialOrdering` equals its `Ordering`
+    return Stocks(lead_time, ordering)
 
 
 def _stock_vectors(lead_time: int, max_position: int, min_order: int) -> Ints:

@@ -21,7 +21,7 @@ from jsp.engine.models.condition_based.states import Conditions
 from jsp.engine.models.condition_based.system import SMALL_POSITION, Ordering
 from jsp.engine.runtime.progress import counted
 
-# After this many plain steps the chain may be periodic. Damping cures that, and keeps the bounds.
+# The most steps without damping, which makes a periodic chain converge and keeps the bounds valid.
 PLAIN_STEPS = 200
 DAMPING = 0.8
 FORECAST_STEP = 50  # damping begins here if the plain steps are not on course to converge

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from jsp.engine.models.fleet import events
 from jsp.engine.models.fleet.system import Fleet, Policy
 from jsp.engine.models.fleet.variates import Variates
 from jsp.engine.reliability.distributions import Distribution
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.streams import Streams
 
 HAZARD_STEPS = 512
@@ -104,7 +104,7 @@ def sample_path(fleet: Fleet, policy: Policy, streams: Streams, times: Floats) -
     return np.array(levels)
 
 
-@lru_cache(1024)
+@process_cache(1024)
 def _late_hazard(lifetime: Distribution, threshold: float) -> tuple[Floats, float]:
     """The cumulative hazard beyond the threshold, and the wait up to which it reaches."""
     survivors = 1 - float(lifetime.cdf(np.array(threshold)))

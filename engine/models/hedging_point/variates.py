@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,11 @@ import numpy as np
 from jsp.engine.arrays import Floats
 from jsp.engine.models.hedging_point.cell import Cell
 from jsp.engine.reliability.distributions import Distribution
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.inversion import InverseTransform
 from jsp.engine.simulation.streams import Streams
 
-CHUNK = 4096  # cycles drawn at a time, which is all the memory that a run needs
+CHUNK = 4096  # cycles drawn at a time, so that a run's memory does not grow with its length
 INVERTED_CHUNK = 4 * CHUNK  # shares the fixed cost of the tails among more cycles
 
 
@@ -57,7 +57,7 @@ class CycleTimes:
             index += 1
 
 
-@lru_cache(2)  # for a search and an evaluation
+@process_cache(2)  # for a search and an evaluation
 def _kept_chunks(
     distributions: tuple[Distribution, ...], streams: Streams, invert_after: float
 ) -> dict[tuple[int, int], tuple[Floats, list[Any]]]:
@@ -79,6 +79,6 @@ def _inverted(cell: Cell, generators: list[np.random.Generator]) -> Floats:
     return chunk
 
 
-@lru_cache(1)
+@process_cache(1)
 def _inverse_transforms(distributions: tuple[Distribution, ...]) -> list[InverseTransform]:
     return [InverseTransform(distribution.quantile) for distribution in distributions]

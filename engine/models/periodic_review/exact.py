@@ -5,6 +5,7 @@ One schedule, and one (s, S) for each item, serve all the sample's scenarios.
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 from typing import NamedTuple
@@ -20,12 +21,12 @@ from jsp.engine.models.periodic_review.item_search import (
     min_bounds,
 )
 from jsp.engine.models.periodic_review.plant import Policy, Sample, Schedule
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.runtime.progress import counted
 
 MAX_REMEMBERED = 100_000
 
 ItemOptimum = tuple[float, int, int, int]  # as `best_levels` returns it
-_remembered: dict[Hashable, tuple[float, ItemOptimum]] = {}  # each with its ceiling
 
 
 class Solution(NamedTuple):
@@ -118,10 +119,19 @@ def _remembered_levels(
 ) -> ItemOptimum:
     """An item's optimum does not depend on the maintenance costs, so many instances share it."""
     key = sha256(demand.tobytes()).digest(), demand.shape, review, costs, highest_point
-    searched_to, levels = _remembered.get(key, (-math.inf, (math.inf, -1, -1, 0)))
-    if levels[0] == math.inf and ceiling > searched_to:
-        if len(_remembered) >= MAX_REMEMBERED:
-            _remembered.clear()
-        levels = best_levels(demand, review, costs, highest_point, ceiling, lanes)
-        _remembered[key] = ceiling, levels
-    return levels
+    last = _last_search(key)
+    if last.optimum[0] == math.inf and ceiling > last.ceiling:
+        last.optimum = best_levels(demand, review, costs, highest_point, ceiling, lanes)
+        last.ceiling = ceiling
+    return last.optimum
+
+
+@dataclass(slots=True)
+class _ItemSearch:
+    ceiling: float = -math.inf
+    optimum: ItemOptimum = math.inf, -1, -1, 0  # with an infinite cost if none is below the ceiling
+
+
+@process_cache(MAX_REMEMBERED)
+def _last_search(key: Hashable) -> _ItemSearch:
+    return _ItemSearch()

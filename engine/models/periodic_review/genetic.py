@@ -18,7 +18,9 @@ from jsp.engine.runtime.progress import counted
 # Passing a generator to a kernel takes as long as a generation does.
 GENERATIONS_PER_CALL = 500
 LANES = 128  # chromosomes that are simulated side by side
-STRIDE = 4  # periods for which a lane stays in the processor's registers
+# Periods for which a lane stays in the processor's registers, which saves an eighth of the time.
+# `item_search` has its own, since a cached kernel would not notice a change in another file.
+STRIDE = 4
 # Parts of one work array. With fixed offsets the compiler can see that they do not overlap.
 POINT, LEVEL, NET, ORDERED, ORDERS, BOUGHT, HELD, NETS = range(0, 8 * LANES, LANES)
 

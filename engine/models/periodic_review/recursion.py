@@ -8,6 +8,8 @@ from jsp.engine.arrays import Flags, Floats
 from jsp.engine.models.periodic_review.plant import Plant, Policy, Scenarios
 from jsp.engine.runtime.jit import kernel
 
+_NO_PATH = np.empty((0, 0, 0))
+
 
 class History(NamedTuple):
     """One item, by period from 0 (rows) and by scenario."""
@@ -22,21 +24,10 @@ class History(NamedTuple):
 
 def history(scenarios: Scenarios, policy: Policy, item: int, defectives: Floats) -> History:
     """An order is triggered by last period's stock, and gets its size on delivery."""
-    plant, schedule = scenarios.plant, policy.schedule
-    failures = scenarios.failures(item)
-    path = History(*np.zeros((6, plant.periods + 1, scenarios.count)))
-    demand, received, on_hand, backorders, ordered, corrective = path
-    demand[1:] = (failures + defectives).T
-    corrective[1:] = ((failures > 0) & ~plant.maintained(schedule.maintenance_interval)).T
-    ordered[0] = 1
-    for now in range(1, plant.periods + 1):
-        before = now - 1
-        received[now] = ordered[before] * (policy.order_up_to[item] - on_hand[before])
-        if now % schedule.review_interval == 0:
-            ordered[now] = on_hand[before] <= policy.reorder_points[item]
-        net = on_hand[before] - backorders[before] + received[now] - demand[now]
-        on_hand[now], backorders[now] = np.maximum(net, 0), np.maximum(-net, 0)
-    return path
+    path = np.zeros((6, scenarios.plant.periods + 1, scenarios.count))
+    History(*path).ordered[0] = 1
+    _summed_history(scenarios, policy, item, defectives, path)
+    return History(*path)
 
 
 def with_safe_points(scenarios: Scenarios, policy: Policy) -> Policy:
@@ -70,27 +61,35 @@ def evaluate(scenarios: Scenarios, policy: Policy) -> tuple[dict[str, Floats], F
     defectives = scenarios.defectives(interval)
     short = np.zeros(scenarios.count)
     totals = {"maintenance": short + plant.preventive_cost * plant.maintained(interval).sum()}
-    is_maintained = plant.maintained(interval)
     for item in range(len(plant.failures)):
-        levels = float(policy.reorder_points[item]), float(policy.order_up_to[item])
-        demands = scenarios.failures(item), defectives, is_maintained
-        sums = History(*_summed_history(*demands, policy.schedule.review_interval, *levels))
+        sums = _summed_history(scenarios, policy, item, defectives, _NO_PATH)
         short = np.maximum(short, sums.backorders > 0)
         for kind, costs in item_costs(plant, item, sums).items():
             totals[kind] = totals.get(kind, 0) + costs
     return totals, short
 
 
-@kernel
 def _summed_history(
+    scenarios: Scenarios, policy: Policy, item: int, defectives: Floats, path: Floats
+) -> History:
+    """A `History` added over the periods. Unless `path` is empty, it receives the periods too."""
+    schedule = policy.schedule
+    is_maintained = scenarios.plant.maintained(schedule.maintenance_interval)
+    levels = float(policy.reorder_points[item]), float(policy.order_up_to[item])
+    demands = scenarios.failures(item), defectives, is_maintained
+    return History(*_recursion(*demands, schedule.review_interval, *levels, path))
+
+
+@kernel
+def _recursion(
     failures: Floats,
     defectives: Floats,
     is_maintained: Flags,
     review: int,
     point: float,
     level: float,
+    path: Floats,
 ) -> Floats:
-    """The rows of a `History`, added over the periods, without the memory that those would take."""
     sums = np.empty((6, len(failures)))
     for scenario in range(len(failures)):
         demand = received = on_hand = backorders = corrective = net = 0.0
@@ -101,9 +100,17 @@ def _summed_history(
             delivery = ordered * (level - stock)
             net += delivery - units
             ordered, wait = 1.0 * ((wait == 0) & (stock <= point)), wait if wait else review
+            held, owed = max(net, 0.0), max(-net, 0.0)
+            repaired = 1.0 * ((failures[scenario, period] > 0) & ~is_maintained[period])
             demand, received, orders = demand + units, received + delivery, orders + ordered
-            on_hand, backorders = on_hand + max(net, 0.0), backorders + max(-net, 0.0)
-            corrective += (failures[scenario, period] > 0) & ~is_maintained[period]
+            on_hand, backorders, corrective = (
+                on_hand + held,
+                backorders + owed,
+                corrective + repaired,
+            )
+            if len(path):
+                for row, value in enumerate((units, delivery, held, owed, ordered, repaired)):
+                    path[row, period + 1, scenario] = value
         for row, total in enumerate((demand, received, on_hand, backorders, orders, corrective)):
             sums[row, scenario] = total
     return sums

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -11,6 +11,7 @@ from jsp.engine.arrays import Floats
 from jsp.engine.models.block_spares.problem import BlockProblem
 from jsp.engine.models.block_spares.search import policy_at, search_space
 from jsp.engine.models.block_spares.system import Costs, Fleet, Ordering, Policy, Totals, factors
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.intervals import half_width
 from jsp.engine.simulation.stopping import MIN_REPLICATIONS
 from jsp.experiments.model import (
@@ -57,7 +58,7 @@ class _Solver:
 
 
 # The approaches are separate tasks, but all of them need the best policy without blocks.
-_shared_solver = lru_cache(2)(_Solver)
+_shared_solver = process_cache(2)(_Solver)
 
 
 def solve(instances: Mapping[int, BlockSpares], record: Recorder) -> None:

@@ -13,6 +13,7 @@ from jsp.engine.models.hedging_point.cell import Policy, Rule
 from jsp.engine.models.hedging_point.problem import HedgingProblem
 from jsp.engine.models.hedging_point.search import search_spaces
 from jsp.engine.models.hedging_point.simulation import Outcome
+from jsp.engine.runtime.caches import process_cache
 from jsp.experiments.model import Optimiser, Recorder, Streams, counted, note_of
 from jsp.experiments.models.hedging_point import schema
 from jsp.experiments.models.hedging_point.schema import HedgingPoint
@@ -61,16 +62,17 @@ def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
             record.policy(number, name, *_row(solver, choice))
 
 
-_latest: dict[str, _Solver] = {}
-
-
 def _solver(shared: HedgingProblem, instance: HedgingPoint) -> _Solver:
     """Reuse the latest solver if it fits. Approaches are separate tasks, but share searches."""
     key = repr((instance.parameters, instance.simulation, instance.search, instance.known_policies))
-    if key not in _latest:
-        _latest.clear()
-        _latest[key] = _Solver(shared, instance)
-    return _latest[key]
+    if not (kept := _kept_solver(key)):
+        kept.append(_Solver(shared, instance))
+    return kept[0]
+
+
+@process_cache(1)
+def _kept_solver(key: str) -> list[_Solver]:
+    return []
 
 
 def _policy(given: schema.Policy) -> Policy:
