@@ -3,7 +3,7 @@
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.runtime.jit import kernel
+from jsp.engine.runtime.jit import kernel, tight_kernel
 
 JOINT, FORESIGHT, AVERAGE_SKIP, AVERAGE_FAILURE = range(4)
 FINE, DUE, DOWN = range(3)
@@ -44,12 +44,13 @@ def run_days(
 
     fitted = -initial_ages
     fails = fitted + lives[:, 0]
-    used = np.ones(machines, np.int64)
+    # Indices are unsigned, which spares numba's check for negative ones.
+    used = np.ones(machines, np.uint32)
     state = np.full(machines, FINE)
     # Rings whose sizes are powers of two. At most one emergency order goes out a day.
-    queue = np.empty(_ring_size(machines), np.int64)
+    queue = np.empty(_ring_size(machines), np.uint32)
     pipeline = np.empty((_ring_size(min(emergency_lead_time, horizon) + 1), 2), np.int64)
-    queue_mask, pipeline_mask = len(queue) - 1, len(pipeline) - 1
+    queue_mask, pipeline_mask = np.uint32(len(queue) - 1), np.uint32(len(pipeline) - 1)
     served = queued = delivered = placed = 0
     shelf = in_transit = block_units = down = 0
     blocks = skips = early_failures = late_failures = past_late_failures = 0
@@ -170,7 +171,7 @@ def run_days(
     return True
 
 
-@kernel
+@tight_kernel
 def _young(
     lives: Ints,
     used: Ints,
@@ -194,7 +195,7 @@ def _young(
     return young
 
 
-@kernel
+@tight_kernel
 def _rounded_mean(total: int, count: int) -> int:
     """Halves round up, and the mean of nothing is 0."""
     return (2 * total + count) // (2 * count) if count else 0
