@@ -1,6 +1,7 @@
 """The simulation kernel: the steps of a day (Duijzer 2011), run only on days with an event."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.runtime.jit import kernel, tight_kernel
@@ -174,7 +175,7 @@ def run_days(
 @tight_kernel
 def _young(
     lives: Ints,
-    used: Ints,
+    used: NDArray[np.uint32],
     state: Ints,
     fitted: Ints,
     fails: Ints,

@@ -111,10 +111,10 @@ def replace(
                             if value < target[inner] - tie:
                                 target[inner] = value
                                 origins[outer, state, inner] = origins[outer, earlier, inner - 1]
-                    elif is_new:
-                        _lower_in_place(target, cost, barred)
-                    else:
+                    elif not is_new:
                         _lower(target[1:], source, cost, barred[1:])
+                    elif not _lower_in_place(target, cost, barred):
+                        break  # a further new component would gain nothing either
 
 
 @vector_kernel
@@ -124,12 +124,14 @@ def _lower(target: Floats, source: Floats, cost: float, barred: Floats) -> None:
 
 
 @vector_kernel
-def _lower_in_place(values: Floats, cost: float, barred: Floats) -> None:
-    previous = values[0]
-    for inner in range(1, len(values)):
-        value = values[inner]
-        values[inner] = min(value, previous + cost + barred[inner])
-        previous = value
+def _lower_in_place(values: Floats, cost: float, barred: Floats) -> bool:
+    """`_lower`, with the values as their own source. Return whether any of them fell."""
+    previous, lowered = values[0], 0
+    for inner in range(len(values) - 1):
+        value, alternative = values[inner + 1], previous + cost + barred[inner + 1]
+        values[inner + 1], previous = min(value, alternative), value
+        lowered += alternative < value
+    return lowered > 0
 
 
 @vector_kernel
