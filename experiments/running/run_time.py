@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from jsp.engine.runtime.progress import COMPILING
 from jsp.experiments.common.wording import count
-from jsp.experiments.running.tasks import Task
+from jsp.experiments.running.tasks import Task, workloads
 
 log = logging.getLogger(__name__)
 
@@ -25,11 +25,9 @@ class RunTimeEstimate:
         self._each = {task.number: 0.0 for task in tasks}
         for task in tasks:
             for batch in task.batches:
-                # Instances of one batch share much of their work.
-                repeats = len(batch) ** 0.75
-                for seconds, remedy in next(iter(batch.values())).workloads():
-                    self._each[task.number] += repeats * seconds
-                    self._by_remedy[remedy] += repeats * seconds
+                for seconds, remedy in workloads(batch):
+                    self._each[task.number] += seconds
+                    self._by_remedy[remedy] += seconds
         self.seconds = max([sum(self._each.values()) / (jobs or 1), *self._each.values()])
         self._tasks, self._done, self._compiled = len(tasks), 0.0, self._start
         self._has_warned = self._has_seen_compiling = False

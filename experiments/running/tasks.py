@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from threadpoolctl import ThreadpoolController
@@ -13,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from jsp.engine import UnsolvableError
 from jsp.engine.runtime import progress
 from jsp.experiments.common.errors import nearest
-from jsp.experiments.model import Instance, Model, Recorder
+from jsp.experiments.model import Instance, Model, Recorder, Workload
 from jsp.experiments.model.recorder import Block
 
 if TYPE_CHECKING:  # a worker reads no config
@@ -24,6 +25,11 @@ MAX_INSTANCES = 250
 MAX_EXPENSIVE_INSTANCES = 12  # of a model whose approaches each take a task
 # Storing a task takes milliseconds, so thousands of batches are packed into at least this many.
 MIN_PACKED_TASKS = 500
+# Approaches share random variates and searches within a process. So they stay together in one task
+# if that is short, both in seconds and as a share of the run.
+SHORT_SECONDS, SHORT_SHARE = 3, 0.1
+
+Batch = dict[int, Instance]  # by number
 
 
 class Failure(NamedTuple):
@@ -38,7 +44,7 @@ class Task:
 
     number: int
     model: Model[Any]
-    batches: list[dict[int, Instance]]
+    batches: list[Batch]
     run_name: str = ""
 
     @property
@@ -47,11 +53,8 @@ class Task:
 
     @property
     def approach(self) -> str:
-        """Empty unless each approach has a task of its own."""
-        if not self.model.task_per_approach:
-            return ""
-        approaches = next(iter(self.batches[0].values())).approaches
-        return approaches[0] if approaches else "given policies"
+        """Empty unless the task is one approach of a model that solves them apart."""
+        return self._approach_of(self.batches[0]) if len(self.batches) == 1 else ""
 
     def perform(self) -> "TaskResult":
         """Solve the task. If that fails, split it until the instances at fault stand alone."""
@@ -60,16 +63,18 @@ class Task:
         recorder = Recorder(self.model.objective, self.model.policy_columns)
         try:
             # One thread per worker: no oversubscription, and the same sums with any number of jobs.
-            with _thread_pools(len(sys.modules)).limit(limits=1), progress.named(self.approach):
+            with _thread_pools(len(sys.modules)).limit(limits=1):
                 for batch in self.batches:
-                    self.model.hooks.solve(batch, recorder)
+                    with progress.named(self._approach_of(batch)):
+                        self.model.hooks.solve(batch, recorder)
             frames = recorder.frames()
             _check_rows(self, frames.get("policies", []))
             return TaskResult(self.number, frames)
         except Exception as error:
-            if len(self.instances) == 1 and isinstance(error, UnsolvableError):
+            is_single = sum(map(len, self.batches)) == 1
+            if is_single and isinstance(error, UnsolvableError):
                 return self.failed(str(error))
-            if len(self.instances) == 1:
+            if is_single:
                 return self.failed(f"{type(error).__name__}: {error}", traceback.format_exc())
 
         result = TaskResult(self.number)
@@ -89,6 +94,12 @@ class Task:
             message = f"{self.approach}: {message}"
         failures = [Failure(number, message, details) for number in self.instances]
         return TaskResult(self.number, failures=failures)
+
+    def _approach_of(self, batch: Batch) -> str:
+        if not self.model.task_per_approach:
+            return ""
+        approaches = next(iter(batch.values())).approaches
+        return approaches[0] if approaches else "given policies"
 
 
 @dataclass
@@ -124,11 +135,33 @@ def split(plan: "Plan", reused: Collection[int] = ()) -> list[Task]:
         for members in groups.values()
         for start in range(0, len(members), most)
     ]
-    size = 1 if model.task_per_approach else len(batches) // MIN_PACKED_TASKS or 1
-    starts = range(0, len(batches), size)
-    return [
-        Task(number, model, batches[x : x + size], plan.name) for number, x in enumerate(starts)
+    if model.task_per_approach:
+        packed = _with_short_approaches_together(batches)
+    else:
+        size = len(batches) // MIN_PACKED_TASKS or 1
+        packed = [batches[start : start + size] for start in range(0, len(batches), size)]
+    return [Task(number, model, members, plan.name) for number, members in enumerate(packed)]
+
+
+def workloads(batch: Batch) -> list[Workload]:
+    """Estimate the work of a batch, whose instances share much of it."""
+    first, repeats = next(iter(batch.values())), len(batch) ** 0.75
+    return [Workload(repeats * seconds, remedy) for seconds, remedy in first.workloads()]
+
+
+def _with_short_approaches_together(batches: list[Batch]) -> list[list[Batch]]:
+    by_instances = defaultdict(list)
+    for batch in batches:
+        by_instances[tuple(batch)].append(batch)
+    groups = list(by_instances.values())
+    seconds = [
+        sum(load.seconds for batch in group for load in workloads(batch)) for group in groups
     ]
+    limit = min(SHORT_SECONDS, SHORT_SHARE * sum(seconds))
+    packed = []
+    for group, duration in zip(groups, seconds, strict=True):
+        packed += [group] if duration < limit else [[batch] for batch in group]
+    return packed
 
 
 @lru_cache(1)
@@ -155,7 +188,7 @@ def _check_rows(task: Task, blocks: list[Block]) -> None:
             if name not in block and (other := nearest(name, undeclared, cutoff=0.9)):
                 raise UnsolvableError(f"the model recorded '{other}' for its column '{name}'")
         recorded |= set(zip(block["instance"].tolist(), block["approach"].tolist(), strict=True))
-    for number, instance in task.instances.items():
+    for number, instance in chain.from_iterable(batch.items() for batch in task.batches):
         for name in [*instance.approaches, *(policy.name for policy in instance.policies)]:
             if (number, name) not in recorded:
                 raise UnsolvableError(f"the model recorded no policy for '{name}'")

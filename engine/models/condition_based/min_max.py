@@ -23,6 +23,7 @@ from jsp.engine.models.condition_based.truncation import (
 from jsp.engine.models.condition_based.value_iteration import Solution, Stopping, solve
 from jsp.engine.optimisation.pattern_search import PatternSearch
 from jsp.engine.optimisation.variables import Variable
+from jsp.engine.runtime.caches import process_cache
 
 # Above this size an (s, S) is left with its bounds as soon as they show that it is not the best.
 EXACT_STATES = 10_000
@@ -113,6 +114,15 @@ def base_stock(
     return BestSolution(best, pairs.lacks_a_neighbour(best)), pairs.tried()
 
 
+@process_cache(
+    SMALL_POSITION,
+    only_if=lambda _, ordering, stopping: ordering.reorder_point == ordering.max_position - 1,
+)
+def _converged(conditions: Conditions, ordering: Ordering, stopping: Stopping) -> Solution:
+    """Solve without a ceiling. `min_max` and `base_stock` both need each (S − 1, S)."""
+    return solve(conditions, ordering, stopping)
+
+
 class _Pairs:
     """The (s, S) that were tried. Only the solutions that may be the best are kept."""
 
@@ -182,8 +192,10 @@ class _Pairs:
             self._too_large.add((point, level))
             return
         is_exact = states <= EXACT_STATES and level <= SMALL_POSITION
-        ceiling = math.inf if is_exact else self._ceiling
-        solution = solve(conditions, ordering, self._truncation.stopping, ceiling)
+        if is_exact:
+            solution = _converged(conditions, ordering, self._truncation.stopping)
+        else:
+            solution = solve(conditions, ordering, self._truncation.stopping, self._ceiling)
         bounds = solution.lower_bound, solution.upper_bound
         cost = math.nan
         if solution.converged:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsp.engine.arrays import Flags, Floats, Ints
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.streams import Streams
 
 FIRST_SCENARIOS = 100  # on which a policy is chosen, unless a config says
@@ -104,10 +105,7 @@ class Scenarios:
         shape = self.count, self.plant.periods
         if self._streams is None:
             return np.zeros(shape)
-        generator = self._streams.generator(0, component)
-        return (
-            generator.random(shape) if self.plant.is_poisson else generator.standard_normal(shape)
-        )
+        return _variates(self._streams, component, shape, self.plant.is_poisson)
 
     def _demand(self, means: Floats, noise: Floats) -> Floats:
         if self._streams and self.plant.is_poisson:
@@ -143,8 +141,16 @@ class Sample(NamedTuple):
         ]
 
 
+# Every policy is evaluated on the same large sample. A small one is quick to draw again.
+@process_cache(12, only_if=lambda *arguments: 100_000 < math.prod(arguments[2]) <= 1_000_000)
+def _variates(streams: Streams, component: int, shape: tuple[int, int], is_uniform: bool) -> Floats:
+    generator = streams.generator(0, component)
+    return generator.random(shape) if is_uniform else generator.standard_normal(shape)
+
+
 def _whole(quantities: Floats) -> Floats:
-    return np.maximum(np.floor(quantities + 0.5), 0)
+    rounded = quantities + 0.5
+    return np.maximum(np.floor(rounded, out=rounded), 0, out=rounded)
 
 
 def _poisson_quantiles(mean: float, shares: Floats) -> Floats:

@@ -17,6 +17,7 @@ from jsp.engine.models.condition_based.states import Conditions
 from jsp.engine.models.condition_based.system import Ordering
 from jsp.engine.models.condition_based.truncation import BestSolution
 from jsp.engine.models.condition_based.value_iteration import Stopping
+from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.estimates import MeanEstimate
 from jsp.engine.simulation.stopping import SampleSize, run_until_precise
 from jsp.engine.simulation.streams import Streams
@@ -30,6 +31,8 @@ MAX_DRAWS = 10_000_000  # the cap on one attempt of the simulation, which is onl
 
 # A solution, and the components that it governs. Together an approach's parts cover them all.
 Part = tuple[BestSolution, Sequence[int]]
+
+_conditions = process_cache(1)(Conditions)  # for the other approaches
 
 
 def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
@@ -45,13 +48,13 @@ def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
         for approach in instance.approaches:
             if approach == "optimal":
                 solved[approach] = [
-                    (search.optimal(Conditions(system), *settings, known), everyone)
+                    (search.optimal(_conditions(system), *settings, known), everyone)
                 ]
             elif approach in ("min-max", "base-stock"):
                 enumerate_rules = (
                     partial(min_max, known=known) if approach == "min-max" else base_stock
                 )
-                found, tried = enumerate_rules(Conditions(system), *settings)
+                found, tried = enumerate_rules(_conditions(system), *settings)
                 solved[approach] = [(found, everyone)]
                 record.tuples("candidates", number, approach, tried)
             else:
@@ -63,7 +66,7 @@ def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
                 solved[approach] = [(alone[system.rates[each]], [each]) for each in everyone]
         for own in instance.policies:
             ordering = Ordering(own.order_up_to, own.reorder_point)
-            solution = value_iteration.solve(Conditions(system), ordering, stopping)
+            solution = value_iteration.solve(_conditions(system), ordering, stopping)
             solved[own.name] = [(BestSolution(solution), everyone)]
         for name, parts in solved.items():
             _record(record, number, name, instance, parts)
