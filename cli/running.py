@@ -19,7 +19,6 @@ from jsp.experiments.common.wording import count, inert
 if TYPE_CHECKING:
     from jsp.experiments.config.plan import Plan
     from jsp.experiments.model import Run
-    from jsp.experiments.store.stored_run import StoredRun
 
 MAX_ROWS = 40
 _VIEWS = "jsp.experiments.views.tables.formats", "jsp.experiments.views.plots.catalogue"
@@ -70,14 +69,13 @@ def run(
 
     from jsp.experiments.running.workers import Workers
 
-    runs: list[StoredRun] = []
     with closing(Workers(jobs, kept=len(names) > 1, needed_later=_VIEWS)) as workers:
         if names[0] in study_files() and not (dry_run or scheduler):
             workers.start_early()  # a user's config may well be one task, which needs no worker
 
         from jsp.experiments.config.own_approaches import load_rule
         from jsp.experiments.config.sources import read_plan
-        from jsp.experiments.running.runner import execute
+        from jsp.experiments.running.series import Series
 
         changes = options.overrides(overrides)
         loaded = list(map(load_rule, approaches or []))
@@ -87,24 +85,17 @@ def run(
         for plan in plans:
             plan.sources.extend(file for _, _, file in loaded)  # which no export may replace
         _check(plans)
-        for done, plan in enumerate(plans, 1):
+        series = Series(plans, workers)
+        for plan in plans:
             if dry_run:
                 _print_size(plan, workers.jobs)
                 continue
             with progress(plan.name) as update:
-                result = execute(
-                    plan,
-                    workers,
-                    out=out,
-                    fresh=fresh,
-                    scheduler=scheduler,
-                    progress=update,
-                    earlier=runs,
-                    following=plans[done:],
+                result = series.execute_next(
+                    out=out, fresh=fresh, scheduler=scheduler, progress=update
                 )
             _conclude(result)
-            runs.append(result)
-    raise typer.Exit(int(any(result.failures for result in runs)))
+    raise typer.Exit(int(any(result.failures for result in series.runs)))
 
 
 def _check(plans: list[Plan]) -> None:

@@ -112,11 +112,10 @@ def _compared(
 
 def run_studies(plans: Sequence[Plan], workers: Workers) -> Iterator[StoredRun]:
     """Run shipped studies one after another, or reuse their stored runs."""
-    from jsp.experiments.running.runner import execute
+    from jsp.experiments.running.series import Series
 
-    runs: list[StoredRun] = []
-    for done, plan in enumerate(plans, 1):
-        following = plans[done:]
+    series = Series(plans, workers)
+    for plan in plans:
         with progress(plan.name) as update:
-            runs.append(execute(plan, workers, progress=update, earlier=runs, following=following))
-        yield runs[-1]
+            run = series.execute_next(progress=update)
+        yield run

@@ -24,9 +24,8 @@ from jsp.experiments.reproduction.item_figures import draw_item
 from jsp.experiments.reproduction.papers import find_paper
 from jsp.experiments.reproduction.published import study_plan
 from jsp.experiments.reproduction.reproduction import Reproduction
-from jsp.experiments.running.runner import execute
+from jsp.experiments.running.series import Series
 from jsp.experiments.running.workers import Workers
-from jsp.experiments.store.stored_run import StoredRun
 from jsp.experiments.views.fits import fit_table, fit_totals, fit_warnings
 from jsp.experiments.views.plots import canvas
 
@@ -49,10 +48,9 @@ def reproduced(
     item = paper.item(item_name) if item_name else None
     studies = paper.studies_behind(item) if item else paper.studies
     plans = {study: study_plan(study, seed, overrides) for study in studies}
-    runs: dict[str, StoredRun] = {}
     with closing(Workers(jobs, kept=len(plans) > 1)) as workers:
-        for study, plan in plans.items():
-            runs[study] = execute(plan, workers, earlier=runs.values())
+        series = Series(list(plans.values()), workers)
+        runs = {study: series.execute_next() for study in plans}
     reproduction = Reproduction(paper, runs, overrides)
     if item is None:
         place = Path(out or REPRODUCTIONS / paper.name)

@@ -15,17 +15,18 @@ from jsp.experiments.config.plan import Plan
 from jsp.experiments.model import BENCHMARK, note_of
 from jsp.experiments.model.ranking import gap_pct, leading_rows
 from jsp.experiments.running.reuse import renumbered
+from jsp.experiments.running.tasks import Task
 from jsp.experiments.store.folder import REUSED, RunFolder, joined
 
 # Rows get their instance's parameters a slice at a time, which keeps memory flat.
 SLICE = 20_000
 
 
-def assemble(plan: Plan, folder: RunFolder, tasks: int, has_reused: bool) -> dict[str, str]:
+def assemble(plan: Plan, folder: RunFolder, tasks: list[Task], has_reused: bool) -> dict[str, str]:
     """Write the files, in an order that only the plan decides. Return each one's checksum."""
     pieces = defaultdict(list)
-    for task in range(tasks):
-        for name, table in folder.kept_frames(task).items():
+    for task in tasks:
+        for name, table in folder.kept_frames(task.checkpoint).items():
             pieces[name].append(table)
     if "policies" in pieces:
         pieces["policies"] = [_with_warnings(plan, joined(pieces["policies"]))]

@@ -9,7 +9,7 @@ import errno
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -58,7 +58,7 @@ def execute(
     scheduler: str | None = None,
     progress: Progress = lambda done, total, activity: None,
     earlier: Iterable[StoredRun] = (),
-    following: Iterable[Plan] = (),
+    following: Iterable[Task] = (),
 ) -> StoredRun:
     """Return the plan's run, after computing what its folder lacks.
 
@@ -70,7 +70,7 @@ def execute(
         scheduler: The address of a Dask scheduler, to use in place of the workers.
         progress: Called whenever the run advances.
         earlier: Other runs of the same command, whose instances need not be solved again.
-        following: The plans that the same command runs later, on which idle workers may begin.
+        following: Tasks of the command's later runs, on which idle workers may begin.
     """
     plan.announce()
     folder = RunFolder(default_folder(plan.name) if out is None else Path(out))
@@ -95,7 +95,7 @@ def execute(
             if _is_complete(folder):
                 _reuse(plan, folder)
             else:
-                workers.expect(() if scheduler else _likely_tasks(following))
+                workers.expect(() if scheduler else following)
                 _compute(plan, folder, workers, scheduler, progress)
             return _opened(folder)
     except OSError as error:
@@ -103,14 +103,6 @@ def execute(
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             remedy = "Finished work is kept; once there is room, the same command resumes"
         raise JspError(f"cannot write to {folder.path}: {explained(error)}. {remedy}") from None
-
-
-def _likely_tasks(plans: Iterable[Plan]) -> Iterator[Task]:
-    """In the order in which they will be wanted, without those that a stored run may supply."""
-    for plan in plans:
-        if not (default_folder(plan.name) / MANIFEST).exists():
-            tasks = split(plan)
-            yield from RunTimeEstimate(plan.name, tasks, None).longest_first(tasks)
 
 
 def _opened(folder: RunFolder) -> StoredRun:
@@ -175,7 +167,7 @@ def _compute(
         instances = count(plan.outline.instances, "instance")
         log.info("%s reuses earlier results for %s of %s.", plan.name, f"{spared:,}", instances)
     tasks = split(plan, reused)
-    pending = [task for task in tasks if not folder.has_finished(task.number)]
+    pending = [task for task in tasks if not folder.has_finished(task.checkpoint)]
     kept = len(tasks) - len(pending)
     if kept:
         log.info("Resuming %s: %d of %s done.", folder.path, kept, count(len(tasks), "task"))
@@ -202,7 +194,7 @@ def _compute(
     with closing(results):
         for result in results:
             tables = {name: to_table(blocks) for name, blocks in result.frames.items()}
-            folder.keep(result.number, tables, bool(result.failures))
+            folder.keep(tasks[result.number].checkpoint, tables, bool(result.failures))
             failures += result.failures
             done += 1
             run_time.finish(result.number)
@@ -213,7 +205,7 @@ def _compute(
     from jsp.experiments.running.assembly import assemble
 
     report("writing the results")
-    manifest["files"] = assemble(plan, folder, len(tasks), has_reused=bool(reused))
+    manifest["files"] = assemble(plan, folder, tasks, has_reused=bool(reused))
     manifest["failures"] = [failure._asdict() for failure in sorted(failures)]
     manifest["status"] = "failed" if failures else "complete"
     manifest["timings"] |= {
@@ -247,14 +239,10 @@ def _all_failures(plan: Plan, of_tasks: list[Failure]) -> list[Failure]:
 
 
 def _reused_instances(folder: RunFolder) -> set[int]:
-    """Those whose rows an earlier run supplied. They decide how the tasks are numbered."""
-    if folder.has_finished(REUSED):
-        return set(folder.kept_frames(REUSED)["policies"]["instance"].to_pylist())
-    if (folder.path / MANIFEST).exists() and read_manifest(folder.path)["timings"].get(
-        "instances_reused"
-    ):
-        folder.clear_work()  # their rows are lost, so the finished tasks have other numbers now
-    return set()
+    """Those whose rows an earlier run supplied."""
+    if not folder.has_finished(REUSED):
+        return set()
+    return set(folder.kept_frames(REUSED)["policies"]["instance"].to_pylist())
 
 
 def _new_manifest(plan: Plan) -> Manifest:

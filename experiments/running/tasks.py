@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+import zlib
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
@@ -55,6 +56,12 @@ class Task:
     def approach(self) -> str:
         """Empty unless the task is one approach of a model that solves them apart."""
         return self._approach_of(self.batches[0]) if len(self.batches) == 1 else ""
+
+    @property
+    def checkpoint(self) -> str:
+        """The name under which its rows are stored. A task of other content never finds them."""
+        content = [(list(batch), self._approach_of(batch)) for batch in self.batches]
+        return f"{self.number}-{zlib.crc32(repr(content).encode()):08x}"
 
     def perform(self) -> "TaskResult":
         """Solve the task. If that fails, split it until the instances at fault stand alone."""

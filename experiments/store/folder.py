@@ -30,7 +30,7 @@ _LITTER = {".DS_Store", ".localized", ".directory", "Thumbs.db", "desktop.ini"}
 
 # The name under which superseded runs stay inside a folder that they cannot leave.
 _SUPERSEDED = "superseded"
-REUSED = "reused"  # in place of a task's number, for the rows that an earlier run supplies
+REUSED = "reused"  # in place of a task's name, for the rows that an earlier run supplies
 
 
 class RunFolder:
@@ -103,7 +103,7 @@ class RunFolder:
         with atomic(self.path / MANIFEST, self.work) as draft:
             draft.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n", "utf-8")
 
-    def keep(self, task: int | str, frames: Mapping[str, pa.Table], has_failed: bool) -> None:
+    def keep(self, task: str, frames: Mapping[str, pa.Table], has_failed: bool) -> None:
         """Store a task's rows: an archive with one Arrow stream per frame, and checksums."""
         import pyarrow as pa
 
@@ -117,7 +117,7 @@ class RunFolder:
                     writer.write_table(table.combine_chunks())
                 zip_.writestr(name, stream.getvalue().to_pybytes())
 
-    def has_finished(self, task: int | str) -> bool:
+    def has_finished(self, task: str) -> bool:
         """Whether a task is stored whole. One that failed in part deserves another try."""
         try:
             with zipfile.ZipFile(self._checkpoint(task)) as archive:
@@ -125,7 +125,7 @@ class RunFolder:
         except (OSError, zipfile.BadZipFile):
             return False
 
-    def kept_frames(self, task: int | str) -> dict[str, pa.Table]:
+    def kept_frames(self, task: str) -> dict[str, pa.Table]:
         import pyarrow as pa
 
         with zipfile.ZipFile(self._checkpoint(task)) as archive:
@@ -167,7 +167,7 @@ class RunFolder:
             "The earlier run (%s) is now in %s.", reason, beside if beside.exists() else target
         )
 
-    def _checkpoint(self, task: int | str) -> Path:
+    def _checkpoint(self, task: str) -> Path:
         return self.work / f"task-{task}.zip"
 
 

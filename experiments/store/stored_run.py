@@ -200,10 +200,10 @@ def select(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
 def matching(rows: pd.DataFrame, conditions: Mapping[str, Any]) -> Flags:
     keep = np.ones(len(rows), dtype=bool)
     for key, wanted in conditions.items():
-        allowed = AnyOf.values(wanted)
-        if rows[key].dtype.kind not in "iufb":
+        allowed, column = AnyOf.values(wanted), rows[key]
+        if column.dtype.kind not in "iufb":
             allowed += (wanted,)  # a state such as levels=[2, 3] is one value
-        keep &= np.any([_equals(rows[key], value) for value in allowed], axis=0)
+        keep &= np.any([_equals(column, value) for value in allowed], axis=0)
     return keep
 
 

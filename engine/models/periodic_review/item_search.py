@@ -75,7 +75,7 @@ def _min_costs(
     that matters to the next.
     """
     order, unit, holding, backorder = costs
-    never = np.iinfo(work.dtype).max // 2
+    cast, never = work.dtype.type, np.iinfo(work.dtype).max // 2
     # Idle periods lead in, to a whole number of strides. The last of them places the first order.
     idle = STRIDE - len(demand) % STRIDE
     units = np.zeros(idle + len(demand), work.dtype)
@@ -87,7 +87,7 @@ def _min_costs(
     least, total = np.full(LANES, np.inf), demand.sum()
     for lane in range(LANES):
         work[POINT + lane], work[LEVEL + lane] = 0, levels[lane]
-    moved, passes = LANES, 0
+    top, moved, passes = cast(min(highest, levels.max())), cast(1), 0
     while moved:
         passes += 1
         for lane in range(LANES):
@@ -99,11 +99,11 @@ def _min_costs(
             held, bought = work[HELD + lane], total + work[NET + lane]
             cost = order * work[ORDERS + lane] + unit * bought + holding * held
             least[lane] = min(least[lane], cost + backorder * (held - work[NETS + lane]))
-        moved = 0
-        for lane in range(LANES):
-            is_open = work[CHANGE + lane] <= min(highest, work[LEVEL + lane])
-            work[POINT + lane] = work[CHANGE + lane] if is_open else work[POINT + lane]
-            moved += is_open
+        moved = cast(0)
+        for lane in range(LANES):  # without a branch or a float, so that this vectorises too
+            is_open = work[CHANGE + lane] <= min(top, work[LEVEL + lane])
+            work[POINT + lane] = max(work[POINT + lane], cast(is_open * work[CHANGE + lane]))
+            moved = cast(moved | is_open)
     return least, passes
 
 

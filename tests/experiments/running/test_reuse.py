@@ -94,7 +94,7 @@ def test_an_interrupted_growth_resumes(monkeypatch, is_damaged):
     config["factors"]["lead_time"] = [10, 20, 25, 30, 35]
 
     def keep_until_killed(self, task, *arguments, **keys):
-        if task == 2:
+        if task.startswith("2-"):
             raise KeyboardInterrupt
         keep(self, task, *arguments, **keys)
 

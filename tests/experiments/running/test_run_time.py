@@ -46,7 +46,7 @@ def test_a_short_run_is_not(model, caplog):
 
 def test_the_longest_tasks_go_first():
     config = template("condition-based", factors={"components": [2, 8, 4]})
-    tasks = [task for task in split(read_plan(config)) if task.approach == "optimal"]
+    tasks = split(read_plan(config | {"approaches": ["optimal"], "policies": []}))
     ordered = run_time.RunTimeEstimate("job", tasks, jobs=2).longest_first(tasks)
     assert [list(task.instances) for task in ordered] == [[2], [3], [1]]
 

@@ -14,6 +14,7 @@ from jsp.experiments.config.sources import read_plan
 from jsp.experiments.running import workers as workers_module
 from jsp.experiments.running.pool import Pool
 from jsp.experiments.running.runner import execute
+from jsp.experiments.running.series import Series
 from jsp.experiments.running.tasks import split
 from jsp.experiments.running.workers import Workers
 from tests.support import pump, wait_until
@@ -72,13 +73,26 @@ def test_beginning_the_following_run_early_changes_no_file(lead_times, monkeypat
     alone = run(following, out="alone", jobs=1).manifest["files"]
     submit, submitted = Pool.submit, []
     monkeypatch.setattr(Pool, "submit", lambda *call: submitted.append(call) or submit(*call))
-    plan = read_plan(following)
     with closing(Workers(2, kept=True)) as workers:
-        first = execute(read_plan(DESIGN), workers, following=[plan])
+        series = Series([read_plan(DESIGN), read_plan(following)], workers)
+        series.execute_next()
         assert len(submitted) == 6
-        assert execute(plan, workers, earlier=[first]).manifest["files"] == alone
+        assert series.execute_next().manifest["files"] == alone
     # A reused instance renumbers the other two tasks, so that those are submitted again.
     assert len(submitted) == (8 if 30 in lead_times else 6)
+
+
+def test_workers_look_past_a_run_of_one_task_and_begin_each_task_once(monkeypatch):
+    designs = {"first": [20, 30], "single": [40], "last": [50, 60]}
+    configs = [DESIGN | {"name": name, "factors": {"lead_time": x}} for name, x in designs.items()]
+    alone = [run(config, out=config["name"], jobs=1).manifest["files"] for config in configs]
+    submit, submitted = Pool.submit, []
+    monkeypatch.setattr(Pool, "submit", lambda *call: submitted.append(call) or submit(*call))
+    with closing(Workers(2, kept=True)) as workers:
+        series = Series(list(map(read_plan, configs)), workers)
+        for files in alone:
+            assert series.execute_next().manifest["files"] == files
+            assert len(submitted) == 5
 
 
 @forks_only
