@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from jsp.experiments.common.studies import default_folder
@@ -26,26 +27,27 @@ class Series:
 
     def __init__(self, plans: Sequence[Plan], workers: Workers) -> None:
         self._plans, self._workers = plans, workers
-        self._tasks: dict[str, list[Task]] = {}  # by the name of a later plan
+        self._expected: dict[int, list[Task]] = {}  # by the place of a later plan
         self.runs: list[StoredRun] = []
 
     def execute_next(self, **options: Any) -> StoredRun:
         """Return the run of the next plan. The options are those of `execute`."""
-        plan, *later = self._plans[len(self.runs) :]
-        self._tasks.pop(plan.name, None)
-        following = self._likely_tasks(later)
-        run = execute(plan, self._workers, earlier=self.runs, following=following, **options)
-        self.runs.append(run)
-        return run
+        place = len(self.runs)
+        self._expected.pop(place, None)
+        later = chain.from_iterable(map(self._expected_tasks, range(place + 1, len(self._plans))))
+        plan = self._plans[place]
+        self.runs.append(
+            execute(plan, self._workers, earlier=self.runs, following=later, **options)
+        )
+        return self.runs[-1]
 
-    def _likely_tasks(self, plans: Sequence[Plan]) -> Iterator[Task]:
-        """In the order in which they will be wanted, without any that a stored run may supply."""
-        for plan in plans:
-            if (default_folder(plan.name) / MANIFEST).exists():
-                continue
-            if plan.name not in self._tasks:
-                tasks = split(plan)
-                self._tasks[plan.name] = RunTimeEstimate(plan.name, tasks, None).longest_first(
-                    tasks
-                )
-            yield from self._tasks[plan.name]
+    def _expected_tasks(self, place: int) -> list[Task]:
+        """A plan's tasks, longest first, without the instances that other runs may supply."""
+        plan = self._plans[place]
+        if (default_folder(plan.name) / MANIFEST).exists():
+            return []
+        if place not in self._expected:
+            solved = {key for earlier in self._plans[:place] for key in earlier.keys.values()}
+            tasks = split(plan, {number for number, key in plan.keys.items() if key in solved})
+            self._expected[place] = RunTimeEstimate(plan.name, tasks, None).longest_first(tasks)
+        return self._expected[place]

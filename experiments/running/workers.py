@@ -20,7 +20,7 @@ from jsp.experiments.running.processes import WITHOUT_WORKERS, WorkerDiedError
 if TYPE_CHECKING:
     from jsp.experiments.running.tasks import Task, TaskResult
 
-TASKS_AHEAD = 128  # for each job, whose results may wait in memory
+TASKS_AHEAD = 32  # for each job, whose results may wait in memory
 MAX_EARLY_WORKERS = 8  # the others wait until the number of tasks is known
 
 Report = Callable[[str], None]
@@ -105,7 +105,7 @@ class Workers:
             self._begun |= {_key(task): (task, self._submit(task)) for task in tasks}
 
     def _keep_only(self, tasks: Sequence[Task]) -> None:
-        """Cancel any other begun task. Reused instances, for one, renumber the tasks of a run."""
+        """Cancel any other begun task. A run may need other tasks than were expected."""
         wanted = {_key(task): task for task in tasks}
         for key, (task, _) in list(self._begun.items()):
             if wanted.get(key) != task:
@@ -113,7 +113,7 @@ class Workers:
 
     def _submit(self, task: Task) -> Future[TaskResult]:
         begun = self._begun.pop(_key(task), None)
-        return begun[1] if begun else self._pool.submit(task.perform)
+        return begun[1] if begun and begun[0] == task else self._pool.submit(task.perform)
 
     def _distribute(
         self, tasks: Sequence[Task], report: Report

@@ -103,11 +103,8 @@ def _recursion(
             held, owed = max(net, 0.0), max(-net, 0.0)
             repaired = 1.0 * ((failures[scenario, period] > 0) & ~is_maintained[period])
             demand, received, orders = demand + units, received + delivery, orders + ordered
-            on_hand, backorders, corrective = (
-                on_hand + held,
-                backorders + owed,
-                corrective + repaired,
-            )
+            on_hand, backorders = on_hand + held, backorders + owed
+            corrective += repaired
             if len(path):
                 for row, value in enumerate((units, delivery, held, owed, ordered, repaired)):
                     path[row, period + 1, scenario] = value

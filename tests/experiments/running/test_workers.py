@@ -76,10 +76,9 @@ def test_beginning_the_following_run_early_changes_no_file(lead_times, monkeypat
     with closing(Workers(2, kept=True)) as workers:
         series = Series([read_plan(DESIGN), read_plan(following)], workers)
         series.execute_next()
-        assert len(submitted) == 6
+        begun = len(submitted)
         assert series.execute_next().manifest["files"] == alone
-    # A reused instance renumbers the other two tasks, so that those are submitted again.
-    assert len(submitted) == (8 if 30 in lead_times else 6)
+    assert begun == len(submitted) == len({20, 30, 60, *lead_times})
 
 
 def test_workers_look_past_a_run_of_one_task_and_begin_each_task_once(monkeypatch):
