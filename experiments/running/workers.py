@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future
@@ -19,6 +20,8 @@ from jsp.experiments.running.processes import WITHOUT_WORKERS, WorkerDiedError
 
 if TYPE_CHECKING:
     from jsp.experiments.running.tasks import Task, TaskResult
+
+log = logging.getLogger(__name__)
 
 TASKS_AHEAD = 32  # for each job, whose results may wait in memory
 MAX_EARLY_WORKERS = 8  # the others wait until the number of tasks is known
@@ -71,6 +74,7 @@ class Workers:
         try:
             # A task whose worker died is tried again alone, in case memory was short.
             for task, _ in (yield from self._distribute(tasks, report)):
+                log.info("A worker died, so its task is tried again with no other beside it.")
                 self.expect(())
                 self.close()
                 for _, ending in (yield from self._distribute([task], report)):

@@ -118,6 +118,7 @@ def test_failures_are_listed_the_rest_is_kept_and_they_are_tried_again():
     code, errors = finish(start(FAULTY, config))
     assert code == 1
     assert "instance 2 failed: ZeroDivisionError: on request" in errors
+    assert "A worker died, so its task is tried again" in errors
     assert "instance 3 failed: its worker died twice" in errors
     kept = pq.read_table("results/job/policies.parquet").to_pydict()
     assert kept["instance"] == [1, 5, 6]

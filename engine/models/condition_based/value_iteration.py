@@ -120,7 +120,7 @@ def iterate(process: Process, stopping: Stopping, ceiling: float = math.inf) -> 
     is_wide = process.ordering.max_position > SMALL_POSITION  # and so slow to mix
     next_proof, noise = EARLY_JUMP if is_wide else PLAIN_STEPS, 0.0
     min_cost, weight = process.conditions.system.min_cost, 1.0
-    for step in counted(itertools.count(), f"up to {process.ordering.max_position} spares, step"):
+    for step in counted(itertools.count(), f"max position {process.ordering.max_position}, step"):
         if step == next_proof and len(process.conditions) <= MAX_CONDITIONS:
             values = _improved(process, values, stopping.tolerance, ceiling)
         best = process.best(values)

@@ -52,12 +52,12 @@ class Outcome(NamedTuple):
         """At the policy's own hedging point."""
         index = _MIDDLE if self.policy.hedging_point else 0
         maintenance = self._maintenance_cost(costs)
-        inventory = self._inventory_cost(costs)[:, index]
+        inventory = self._inventory_cost(costs, index)
         slots = 0 if self.policy.rule == "ARP" else math.ceil(self.horizon / self.policy.interval)
         starts = np.maximum(self.repairs + self.preventive_actions, 1)
         return {
             "cost_rate": inventory + maintenance,
-            "mean_stock": self._stock()[:, index],
+            "mean_stock": self._stock(index),
             "mean_backlog": self.backlog[:, index],
             "repairs": self.repairs,
             "preventive_actions": self.preventive_actions,
@@ -70,23 +70,27 @@ class Outcome(NamedTuple):
 
     def best_hedging_point(self, costs: Costs) -> float:
         """The hedging point with the least mean cost on these paths."""
-        return float(self.hedging_points[self._inventory_cost(costs).mean(axis=0).argmin()])
+        mean = self._replace(backlog=self.backlog.mean(axis=0, keepdims=True))  # costs are linear
+        return float(self.hedging_points[mean._inventory_cost(costs, slice(None)).argmin()])
 
     def inventory_cost_at(self, hedging_point: float, costs: Costs) -> float:
-        index = np.searchsorted(self.hedging_points, hedging_point)
-        return float(self._inventory_cost(costs)[:, index].mean())
+        index = int(np.searchsorted(self.hedging_points, hedging_point))
+        return float(self._inventory_cost(costs, index).mean())
 
     def costs_at(self, hedging_point: float, costs: Costs) -> Floats:
         """By replication, at one of `hedging_points`."""
-        index = np.searchsorted(self.hedging_points, hedging_point)
-        return self._inventory_cost(costs)[:, index] + self._maintenance_cost(costs)
+        index = int(np.searchsorted(self.hedging_points, hedging_point))
+        return self._inventory_cost(costs, index) + self._maintenance_cost(costs)
 
-    def _stock(self) -> Floats:
-        mean_shortfall = self.backlog[:, :1]
-        return np.maximum(self.hedging_points - mean_shortfall + self.backlog, 0)
+    def _stock(self, points: int | slice) -> Floats:
+        """At one of `hedging_points` or several (rows), by replication."""
+        backlog = self.backlog.T
+        stock: Floats = self.hedging_points[points, None] - backlog[0] + backlog[points]
+        return np.maximum(stock, 0)
 
-    def _inventory_cost(self, costs: Costs) -> Floats:
-        return costs.holding_cost * self._stock() + costs.backlog_cost * self.backlog
+    def _inventory_cost(self, costs: Costs, points: int | slice) -> Floats:
+        backlog = self.backlog.T[points]
+        return costs.holding_cost * self._stock(points) + costs.backlog_cost * backlog
 
     def _maintenance_cost(self, costs: Costs) -> Floats:
         repairs = costs.corrective_cost * self.repairs
@@ -99,8 +103,7 @@ class Path:
     def __init__(
         self, cell: Cell, policy: Policy, horizon: float, hazard: Floats = _AS_THEY_FALL
     ) -> None:
-        outage = max(cell.corrective_time.mean, cell.preventive_time.mean)
-        self.middle = float(policy.hedging_point or cell.demand_rate * outage or 1)
+        self.middle = _middle(cell, policy)
         self.state = np.zeros(8)
         self.state[SLOT] = 1
         self.moments = np.zeros((BINS, 3))
@@ -122,11 +125,9 @@ class Path:
         arguments = *self._schedule, *self._rates, self.middle, self.horizon
         _advance(chunk, self.state, self.moments, self._hazard, *arguments)
 
-    def backlog(self) -> Floats:
-        """The backlog over time for a hedging point at each edge."""
-        weight, first, second = self.moments[::-1].cumsum(axis=0)[::-1].T
-        edges = self.middle * _EDGES
-        return np.asarray(np.maximum(second - 2 * edges * first + edges**2 * weight, 0))
+    def add_backlog(self, factor: float, total: Floats) -> None:
+        """Add a multiple of the backlog over time, for a hedging point at each edge."""
+        _add_backlog(self.moments, self.middle, _EDGES, factor, total)
 
 
 def simulate(
@@ -154,23 +155,24 @@ def simulate_windows(
     """
     cell = times.cell
     hazards = [_early_hazard(cell, p) if expects_failures(p) else _AS_THEY_FALL for p in policies]
-    states = np.empty((len(policies), 8, replications))
-    backlog = np.empty((len(policies), replications, BINS))
+    states = np.zeros((len(policies), 8, replications))
+    backlog = np.zeros((len(policies), replications, BINS))
     for replication in counted(range(replications), "run", replications):
-        # A window is a whole path less its warm-up.
-        pairs = []
+        terms = []
         by_policy: dict[Policy, list[Path]] = defaultdict(list)
-        for policy, window, hazard in zip(policies, windows, hazards, strict=True):
+        for index, (policy, window) in enumerate(zip(policies, windows, strict=True)):
             start = window.start(times.streams, replication)
-            pairs.append(
-                [Path(cell, policy, end, hazard) for end in (start, start + window.length)]
-            )
-            by_policy[policy] += pairs[-1]
+            # A window is a whole path less its warm-up.
+            for sign, end in (1.0, start + window.length), (-1.0, start):
+                if end:
+                    path = Path(cell, policy, end, hazards[index])
+                    by_policy[policy].append(path)
+                    terms.append((index, sign, path))
         _run_to_horizons(by_policy.values(), times.chunks(replication))
-        for index, (warm_up, whole) in enumerate(pairs):
-            states[index, :, replication] = whole.state - warm_up.state
-            earlier = warm_up.backlog() if warm_up.horizon else 0
-            backlog[index, replication] = np.maximum(whole.backlog() - earlier, 0)
+        for index, sign, path in terms:
+            states[index, :, replication] += sign * path.state
+            path.add_backlog(sign, backlog[index, replication])
+    np.maximum(backlog, 0, out=backlog)
     outcomes = []
     for index, (policy, (length, *_)) in enumerate(zip(policies, windows, strict=True)):
         state = states[index]
@@ -178,7 +180,7 @@ def simulate_windows(
         outcome = Outcome(
             policy=policy,
             horizon=length,
-            hedging_points=pairs[index][0].middle * _EDGES,
+            hedging_points=_middle(cell, policy) * _EDGES,
             backlog=backlog[index] / length,
             availability=availability,
             repairs=state[EXPECTED],
@@ -197,9 +199,6 @@ def _run_to_horizons(groups: Iterable[list[Path]], chunks: Iterator[Floats]) -> 
     next takes over from its state at the start of its last chunk.
     """
     queues = [sorted(paths, key=lambda path: -path.horizon) for paths in groups]
-    for queue in queues:
-        while queue and queue[-1].is_finished:  # a warm-up of length 0
-            queue.pop()
     while queues := [queue for queue in queues if queue]:
         chunk = next(chunks)
         for queue in queues:
@@ -210,6 +209,12 @@ def _run_to_horizons(groups: Iterable[list[Path]], chunks: Iterator[Floats]) -> 
                 if not queue[-1].is_finished:
                     break
                 queue.pop()
+
+
+def _middle(cell: Cell, policy: Policy) -> float:
+    """The hedging point at the middle edge of the bins."""
+    outage = max(cell.corrective_time.mean, cell.preventive_time.mean)
+    return float(policy.hedging_point or cell.demand_rate * outage or 1)
 
 
 def _early_hazard(cell: Cell, policy: Policy) -> Floats:
@@ -312,3 +317,15 @@ def _add_turns(levels: Floats, weight: float, middle: float, moments: Floats) ->
         moments[row, 0] += weight
         moments[row, 1] += weight * level
         moments[row, 2] += weight * level * level
+
+
+@kernel
+def _add_backlog(
+    moments: Floats, middle: float, edges: Floats, factor: float, total: Floats
+) -> None:
+    """Σ w (y − S)² over the bins above each edge S."""
+    weight = first = second = 0.0
+    for row in range(BINS - 1, -1, -1):
+        weight, first = weight + moments[row, 0], first + moments[row, 1]
+        second, edge = second + moments[row, 2], middle * edges[row]
+        total[row] += factor * max(second - 2 * edge * first + edge * edge * weight, 0.0)
