@@ -152,7 +152,8 @@ class Model(Generic[OwnInstance]):
         main_table: The table that the run of a single instance ends with.
         system: Instances that agree in these parameters are solved together, so that they can
             share work. By default each is solved alone.
-        task_per_approach: Whether approaches are slow and independent enough for a task each.
+        task_per_approach: Whether approaches are slow and independent enough for a task each. Those
+            of a short instance in a long run still share a task.
         maximise: Whether more of the objective is better. One named `profit...` always is.
         simplest: Approaches that are recommended, in this order, if they tie with the best.
         good_enough: If given, the recommendation is the first of `preferred` that comes within

@@ -95,8 +95,8 @@ class Recorder:
         columns: Mapping[str, ArrayLike | Categorical],
     ) -> None:
         """Record rows of a further file, `frame`.parquet. A single value fills its column."""
-        name: ArrayLike | Categorical = np.array(approach, dtype=object)
-        if any(isinstance(column, Categorical) for column in columns.values()):
+        name: ArrayLike | Categorical = np.array(approach, dtype=object)  # one string for all rows
+        if any(isinstance(column, Categorical) for column in columns.values()):  # a long table
             name = Categorical([approach], np.zeros(1, np.int32))
         named = {"instance": instance, "approach": name, **columns}
         values = (x.codes if isinstance(x, Categorical) else x for x in named.values())

@@ -118,8 +118,10 @@ def base_stock(
     SMALL_POSITION,
     only_if=lambda _, ordering, stopping: ordering.reorder_point == ordering.max_position - 1,
 )
-def _converged(conditions: Conditions, ordering: Ordering, stopping: Stopping) -> Solution:
-    """Solve without a ceiling. `min_max` and `base_stock` both need each (S − 1, S)."""
+def _solve_without_ceiling(
+    conditions: Conditions, ordering: Ordering, stopping: Stopping
+) -> Solution:
+    """The solution of each (S − 1, S) is kept, since `min_max` and `base_stock` both need it."""
     return solve(conditions, ordering, stopping)
 
 
@@ -193,7 +195,7 @@ class _Pairs:
             return
         is_exact = states <= EXACT_STATES and level <= SMALL_POSITION
         if is_exact:
-            solution = _converged(conditions, ordering, self._truncation.stopping)
+            solution = _solve_without_ceiling(conditions, ordering, self._truncation.stopping)
         else:
             solution = solve(conditions, ordering, self._truncation.stopping, self._ceiling)
         bounds = solution.lower_bound, solution.upper_bound

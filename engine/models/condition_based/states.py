@@ -233,7 +233,10 @@ class Stocks:
     256, only_if=lambda lead_time, ordering: ordering.stocks(lead_time) <= MAX_KEPT_STATES
 )
 def stocks_of(lead_time: int, ordering: Ordering) -> Stocks:
-    """Small ones are kept, since they depend on neither the components nor the costs."""
+    """Small ones are kept, since they depend on neither the components nor the costs.
+
+    The cache must tell types apart, because a `TrialOrdering` equals its `Ordering`.
+    """
     return Stocks(lead_time, ordering)
 
 

@@ -11,6 +11,8 @@ from jsp.engine.runtime.caches import process_cache
 from jsp.engine.simulation.streams import Streams
 
 FIRST_SCENARIOS = 100  # on which a policy is chosen, unless a config says
+# Fewer variates are quick to draw again, and more would take over 8 MB for each item.
+MIN_KEPT, MAX_KEPT = 100_000, 1_000_000
 
 
 class Schedule(NamedTuple):
@@ -141,9 +143,12 @@ class Sample(NamedTuple):
         ]
 
 
-# Every policy is evaluated on the same large sample. A small one is quick to draw again.
-@process_cache(12, only_if=lambda *arguments: 100_000 < math.prod(arguments[2]) <= 1_000_000)
+@process_cache(
+    12,
+    only_if=lambda streams, component, shape, is_uniform: MIN_KEPT < math.prod(shape) <= MAX_KEPT,
+)
 def _variates(streams: Streams, component: int, shape: tuple[int, int], is_uniform: bool) -> Floats:
+    """Kept, since every policy is evaluated on the same scenarios."""
     generator = streams.generator(0, component)
     return generator.random(shape) if is_uniform else generator.standard_normal(shape)
 

@@ -57,7 +57,7 @@ class _Solver:
         return np.array([candidate.estimate.samples for candidate in candidates])
 
 
-# The approaches are separate tasks, but all of them need the best policy without blocks.
+# The approaches are solved one by one, but all of them need the best policy without blocks.
 _shared_solver = process_cache(2)(_Solver)
 
 

@@ -63,7 +63,7 @@ def solve(instances: Mapping[int, HedgingPoint], record: Recorder) -> None:
 
 
 def _solver(shared: HedgingProblem, instance: HedgingPoint) -> _Solver:
-    """Reuse the latest solver if it fits. Approaches are separate tasks, but share searches."""
+    """Reuse the latest solver if it fits. Approaches are solved apart, but share searches."""
     key = repr((instance.parameters, instance.simulation, instance.search, instance.known_policies))
     if not (kept := _kept_solver(key)):
         kept.append(_Solver(shared, instance))
