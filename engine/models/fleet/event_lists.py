@@ -9,6 +9,7 @@ from jsp.engine.runtime.jit import tight_kernel
 
 NEVER = 1e300
 ROOT = 1  # of the tournament tree
+EMPTY_ENTRY = 2**63 - 1  # of that tree; it is later than any event
 QUEUE_COUNT = 2
 # Indices are unsigned, which spares a test for a negative one at every look-up.
 Index = np.uint64
@@ -26,12 +27,14 @@ def schedule(tree: Ints, number: Index, time: float) -> None:
     time_bits = np.float64(time).view(np.int64) & -leaves
     entry = time_bits | np.int64(number)
     node = Index(leaves) + number
+    # The other machines' entries are compared apart, so the processor need not wait for `time`.
+    earliest_other = EMPTY_ENTRY
     while node > Index(ROOT):
-        tree[node] = entry
+        tree[node] = min(entry, earliest_other)
         sibling = node ^ Index(1)
-        entry = min(entry, tree[sibling])
+        earliest_other = min(earliest_other, tree[sibling])
         node >>= Index(1)
-    tree[ROOT] = entry
+    tree[ROOT] = min(entry, earliest_other)
 
 
 @tight_kernel

@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.fleet.event_lists import (
+    EMPTY_ENTRY,
     NEVER,
     QUEUE_COUNT,
     Index,
@@ -169,7 +170,7 @@ def start(rule: Rule, inputs: Inputs, start_times: Floats, first_lives: Floats) 
     leaves = 1
     while leaves < machine_count:
         leaves *= 2
-    tree = np.full(2 * leaves, np.iinfo(np.int64).max)
+    tree = np.full(2 * leaves, EMPTY_ENTRY)
 
     machines: Any = np.zeros(machine_count + QUEUE_COUNT, MACHINE)
     for number in range(machine_count):
@@ -192,6 +193,22 @@ def start(rule: Rule, inputs: Inputs, start_times: Floats, first_lives: Floats) 
     return State(machines, tree, arrivals, counters, ready_times, empty_places)
 
 
+@kernel
+def whole_run(
+    rule: Rule, inputs: Inputs, start_times: Floats, times: Floats, recorded: Any
+) -> bool:
+    """Simulate a run from its start, and copy its counters to `recorded` at each of the times.
+
+    Return False if the variates ran out.
+    """
+    state = start(rule, inputs, start_times, inputs.units[0, :, LIFE].copy())
+    for index in range(len(times)):
+        if not advance(state, rule, inputs, times[index]):
+            return False
+        recorded[index] = state.counters[0]
+    return True
+
+
 @tight_kernel
 def advance(state: State, rule: Rule, inputs: Inputs, until: float) -> bool:
     """Simulate up to the time `until`. Return False if the variates ran out before that.
@@ -204,25 +221,17 @@ def advance(state: State, rule: Rule, inputs: Inputs, until: float) -> bool:
     while not counters.needs_variates:
         number = next_machine(state.tree)
         machine: Machine = state.machines[number]
-        time = machine.event_time
-        next_arrival = state.arrivals[0]
-        is_delivery = next_arrival <= time * (1 + TIE)
-        if is_delivery and next_arrival < time * (1 - TIE):
-            time = next_arrival
-
-        if time > until:
-            remaining = max(until - counters.now, 0.0)
-            _accumulate(counters, remaining)
-            counters.now += remaining
-            return True
-        _accumulate(counters, time - counters.now)
-        counters.now = time
-
-        if is_delivery:
+        event_time, arrival_time = machine.event_time, state.arrivals[0]
+        if arrival_time <= event_time * (1 + TIE):
+            is_tie = arrival_time >= event_time * (1 - TIE)
+            if not _move_clock(counters, event_time if is_tie else arrival_time, until):
+                return True
             counters.in_transit -= 1
             heap_pop(state.arrivals, counters.in_transit)
             receive(state, counters, rule, inputs, rule.order_quantity)
         else:
+            if not _move_clock(counters, event_time, until):
+                return True
             _machine_event(state, counters, rule, inputs, number)
         review_stock(state, counters, rule, inputs)
     return False
@@ -270,6 +279,19 @@ def receive(state: State, counters: Counters, rule: Rule, inputs: Inputs, quanti
 
 
 @tight_kernel
+def _move_clock(counters: Counters, time: float, until: float) -> bool:
+    """Move to the time of an event. If that is beyond `until`, stop there and return False."""
+    if time > until:
+        remaining = max(until - counters.now, 0.0)
+        _accumulate(counters, remaining)
+        counters.now += remaining
+        return False
+    _accumulate(counters, time - counters.now)
+    counters.now = time
+    return True
+
+
+@tight_kernel
 def _accumulate(counters: Counters, elapsed: float) -> None:
     """Add a time without events to the integrals of the levels."""
     counters.shelf_time += counters.shelf * elapsed
@@ -300,8 +322,7 @@ def _machine_event(
             _count_late_failure(counters, inputs.late_hazard, machine.life - rule.threshold)
         counters.failures += int(has_failed)
         # If the shelf can serve this machine, then no other is waiting before it.
-        withheld = 0 if has_failed else counters.reserve
-        if counters.shelf > withheld:
+        if counters.shelf > counters.reserve or (has_failed and counters.shelf > 0):
             _replace_from_shelf(state, counters, rule, inputs, number, has_failed)
         elif has_failed:
             _stock_out(state, counters, rule, inputs, number)
@@ -368,6 +389,8 @@ def _duration(inputs: Inputs, machine: Machine, number: Index, has_failed: bool)
     if has_random_durations:
         slot = CORRECTIVE_TIME if has_failed else PREVENTIVE_TIME
         return float(inputs.units[machine.units_used, number, slot])
+    if inputs.corrective_time == inputs.preventive_time:  # saves a branch that is hard to predict
+        return inputs.corrective_time
     return inputs.corrective_time if has_failed else inputs.preventive_time
 
 

@@ -13,22 +13,20 @@ stands for the others: the formula, or else the rates with spares always at hand
 """
 
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from jsp.engine.arrays import Floats, Ints
+from jsp.engine.arrays import Ints
 from jsp.engine.models.fleet.approximation import Approximation
 from jsp.engine.models.fleet.formulas.shortcuts import formulas_for
-from jsp.engine.models.fleet.simulation import Path, Totals
+from jsp.engine.models.fleet.simulation import Totals, totals_in_windows
 from jsp.engine.models.fleet.synchronisation import IN_STEP_CYCLES, relaxation_cycles
 from jsp.engine.models.fleet.system import Averages, Fleet, Policy, Rates
-from jsp.engine.models.fleet.variates import MAX_KEPT_VARIATES, Variates
+from jsp.engine.models.fleet.variates import VariateStore
 from jsp.engine.reliability.age_replacement import RenewalCycle
 from jsp.engine.runtime.caches import cached_method
-from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.estimates import RULE_OF_THREE
 from jsp.engine.simulation.steady_state import Window
 from jsp.engine.simulation.streams import Streams
@@ -87,8 +85,7 @@ class LongRun:
         # A search comes back to the same policies many times.
         self.cycle = lru_cache(MAX_CACHED_POLICIES)(fleet.cycles_by_sample)
         self._relaxation_cycles = lru_cache(MAX_CACHED_POLICIES)(partial(relaxation_cycles, fleet))
-        self._variates: dict[tuple[Streams, int, int], Variates] = {}
-        self._room_for_variates = MAX_KEPT_VARIATES
+        self._variates = VariateStore(fleet)
 
     def window(self, policy: Policy, units: float) -> Window:
         """Return the length and the warm-up of a run with about `units` replacements.
@@ -230,13 +227,12 @@ class LongRun:
             window = window._replace(warm_up=max(window.warm_up, self.window(policy, 0).warm_up))
         durations = window.length * time_scales
 
-        totals = []
-        for run in counted(range(len(samples)), "run", len(samples)):
-            start_up = float(cycle.length[run])  # the machines start within this time
-            start = start_up + time_scales[run] * window.start(streams, run)
-            end = start + durations[run]
-            totals.append(self._run(policy, streams, run, int(samples[run]), start_up, start, end))
-        per_time = Totals(*np.transpose(totals) / durations)
+        start_ups = cycle.length  # the machines start within this time
+        warm_ups = np.array([window.start(streams, run) for run in range(len(samples))])
+        starts = start_ups + time_scales * warm_ups
+        windows = np.column_stack([starts, starts + durations])
+        totals = totals_in_windows(policy, self._variates, streams, samples, start_ups, windows)
+        per_time = Totals(*np.array(totals) / durations)
 
         prior = self._prior(policy, samples)
         control = fleet.rates(cycle, policy.order_quantity, prior)
@@ -261,31 +257,6 @@ class LongRun:
         beyond_prior = per_time.unfilled - prior.unfilled * per_time.failures
         unfilled = prior.unfilled + credibility * beyond_prior / (failures + 1e-300)
         return _Runs(rates._replace(unfilled=unfilled), control, credibility, durations.sum())
-
-    def _run(
-        self,
-        policy: Policy,
-        streams: Streams,
-        run: int,
-        sample: int,
-        pace: float,
-        start: float,
-        end: float,
-    ) -> Floats:
-        """Return the `Totals` of one run between two times, as an array."""
-        variates = self._variates.get((streams, run, sample))
-        if variates is None:
-            fleet = self.fleet
-            if fleet.posterior:
-                fleet = replace(fleet, lifetime=fleet.samples.distributions[sample], posterior=None)
-            variates = Variates(fleet, streams, run)
-            if self._room_for_variates > 0:
-                self._variates[streams, run, sample] = variates
-        size_before = variates.size
-        path = Path(policy, variates, pace, end)
-        self._room_for_variates -= variates.size - size_before
-        during_warm_up = path.advance(start)
-        return path.advance(end) - during_warm_up
 
     def _unseen_errors(self, policy: Policy, runs: _Runs, trusts_formula: bool) -> Rates:
         """Return the errors of the rates of stock-outs, which replications cannot show."""

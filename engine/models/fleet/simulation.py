@@ -1,6 +1,5 @@
 """One run of one policy. This module feeds the kernels of `events` and reads their results."""
 
-import math
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -11,9 +10,10 @@ from jsp.engine.arrays import Floats, Ints, read_only
 from jsp.engine.models.fleet import events
 from jsp.engine.models.fleet.event_lists import QUEUE_COUNT
 from jsp.engine.models.fleet.system import Fleet, Policy
-from jsp.engine.models.fleet.variates import LIFE, Variates
+from jsp.engine.models.fleet.variates import LIFE, Variates, VariateStore, rows_needed
 from jsp.engine.reliability.distributions import Distribution
 from jsp.engine.runtime.caches import process_cache
+from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.streams import Streams
 
 HAZARD_STEPS = 512
@@ -123,41 +123,39 @@ class Path:
 
     def __init__(self, policy: Policy, variates: Variates, pace: float, horizon: float) -> None:
         fleet = variates.fleet
-        cycles = horizon / pace  # of each machine
-        variates.units.keep(int(1.05 * cycles + 5 * math.sqrt(cycles)) + 4)
-        variates.lead_times.keep(int(1.2 * cycles * fleet.machines / policy.order_quantity) + 20)
+        rows = rows_needed(horizon / pace, fleet.machines, policy.order_quantity)
+        for tape, tape_rows in zip((variates.units, variates.lead_times), rows, strict=True):
+            tape.keep(min(tape_rows, tape.rows_per_chunk))
         self._variates = variates
         self._draw_units: Callable[[], Floats] | None = None
         self._draw_lead_times: Callable[[], Floats] | None = None
 
         self._rule = rule_of(policy)
-        units, lead_times = variates.units.head, variates.lead_times.head.ravel()
-        late_hazard = _late_hazard(fleet.lifetime, policy.threshold)
-        self._inputs = inputs_of(fleet, units, lead_times, late_hazard)
-        first_lives = units[0, :, LIFE].copy()
+        self._inputs = _kept_inputs(variates, policy.threshold)
+        first_lives = variates.units.head[0, :, LIFE].copy()
         self._state = events.start(self._rule, self._inputs, pace * variates.phases, first_lives)
-        self._counters = self._state.counters[0]  # a view, which the kernel updates
+        self.counters = self._state.counters[0]  # a view, which the kernel updates
 
     def advance(self, until: float) -> Floats:
         """Simulate up to a time, and return the `Totals` since the start as an array."""
         while not events.advance(self._state, self._rule, self._inputs, float(until)):
             self._refill_lead_times()
             self._refill_units()
-        return np.array(_read_totals(self._counters), dtype=float)
+        return np.array(_read_totals(self.counters), dtype=float)
 
     @property
     def levels(self) -> Ints:
         """The present `Levels`, as an array."""
-        return np.array(_read_levels(self._counters))
+        return np.array(_read_levels(self.counters))
 
     def _refill_lead_times(self) -> None:
         """Draw new lead times, if all have been used."""
-        if self._counters["lead_times_used"] < len(self._inputs.lead_times):
+        if self.counters["lead_times_used"] < len(self._inputs.lead_times):
             return
         if self._draw_lead_times is None:
             self._draw_lead_times = self._variates.lead_times.beyond()
         self._inputs = self._inputs._replace(lead_times=self._draw_lead_times().ravel())
-        self._counters["lead_times_used"] = 0
+        self.counters["lead_times_used"] = 0
 
     def _refill_units(self) -> None:
         """Draw further units if a machine has used its last, and drop rows that all have used."""
@@ -171,6 +169,52 @@ class Path:
         refilled = np.concatenate([units[spent_rows:], self._draw_units()])
         self._inputs = self._inputs._replace(units=refilled)
         units_used -= spent_rows
+
+
+def totals_in_windows(
+    policy: Policy,
+    store: VariateStore,
+    streams: Streams,
+    samples: Ints,
+    paces: Floats,
+    windows: Floats,
+) -> Totals:
+    """Simulate some runs of a policy, and return what happened within the window of each.
+
+    Args:
+        policy: The policy to follow.
+        store: The fleet's variates.
+        streams: The random streams.
+        samples: For each run, the index of its lifetime among the fleet's `samples`.
+        paces: For each run, the `pace` of a `Path`.
+        windows: For each run, the times at which its window starts and ends.
+    """
+    rule, run_count = rule_of(policy), len(samples)
+    recorded = np.zeros((run_count, 2), events.COUNTERS)
+    cycles = (windows[:, 1] / paces).tolist()
+    for run, sample in counted(enumerate(samples.tolist()), "run", run_count):
+        variates = store.of_run(streams, run, sample, cycles[run], policy.order_quantity)
+        pace, window = paces[run], windows[run]
+        # Most runs are short, and one call of a kernel takes far less time than a `Path`.
+        if variates.has_rows(
+            *rows_needed(cycles[run], len(variates.phases), policy.order_quantity)
+        ):
+            inputs = _kept_inputs(variates, policy.threshold)
+            if events.whole_run(rule, inputs, pace * variates.phases, window, recorded[run]):
+                continue
+        path = Path(policy, variates, pace, horizon=window[1])
+        for index, time in enumerate(window):
+            path.advance(time)
+            recorded[run, index] = path.counters
+    at_start, at_end = np.array([recorded[name] for name in Totals._fields]).transpose(2, 0, 1)
+    return Totals(*(at_end - at_start))
+
+
+def _kept_inputs(variates: Variates, threshold: float) -> events.Inputs:
+    """Return the kept rows of some variates, as the kernels take them."""
+    fleet = variates.fleet
+    late_hazard = _late_hazard(fleet.lifetime, threshold)
+    return inputs_of(fleet, variates.units.head, variates.lead_times.head.ravel(), late_hazard)
 
 
 def sample_path(fleet: Fleet, policy: Policy, streams: Streams, times: Floats) -> Ints:

@@ -1,7 +1,9 @@
 """The random variates of a fleet's runs, in memory that does not grow with their length."""
 
 import copy
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,8 +15,11 @@ from jsp.engine.simulation.streams import Streams
 
 CHUNK = 32_768  # the variates of one distribution that are drawn at a time
 MIN_ROWS = 16  # of a chunk
-# A search repeats its replications, so about this many variates (32 MB) are kept for reuse.
-MAX_KEPT_VARIATES = 4_000_000
+# A search repeats its replications, so about this many variates (64 MB) are kept for reuse.
+MAX_KEPT_VARIATES = 8_000_000
+# A longer run draws its variates in chunks, which is no slower unless it is repeated.
+MAX_KEPT_PER_RUN = 1_000_000
+MIN_GROWTH = 1.25  # of the kept rows, so that they are seldom copied
 
 # The slots of a unit's variates. The two times are those of the replacement that fits the unit.
 LIFE, PREVENTIVE_TIME, CORRECTIVE_TIME = range(3)
@@ -32,6 +37,7 @@ class Tape:
 
     Attributes:
         head: The first rows, which are kept. Later rows are drawn again whenever they are needed.
+        rows_per_chunk: The most rows that are then drawn at a time.
     """
 
     def __init__(
@@ -43,21 +49,21 @@ class Tape:
         self._distributions = distributions
         self._columns = columns
         self._generators = generators
-        self._max_rows = max(CHUNK // columns, MIN_ROWS)
+        self.rows_per_chunk = max(CHUNK // columns, MIN_ROWS)
         self.head = np.empty((0, columns, len(distributions)))
 
     def keep(self, rows: int) -> None:
-        """Lengthen `head` to at least this many rows, or to a whole chunk if that is less."""
+        """Lengthen `head` to at least this many rows."""
         kept_rows = len(self.head)
-        if kept_rows >= min(rows, self._max_rows):
+        if kept_rows >= rows:
             return
-        new_length = min(max(rows, 2 * kept_rows), self._max_rows)
+        new_length = max(rows, int(MIN_GROWTH * kept_rows))
         new_rows = self._draw(self._generators, new_length - kept_rows)
-        self.head = np.concatenate([self.head, new_rows])
+        self.head = np.concatenate([self.head, new_rows]) if kept_rows else new_rows
 
     def beyond(self) -> Callable[[], Floats]:
         """Return a function whose successive calls give the rows that follow `head`."""
-        rows = min(max(len(self.head), MIN_ROWS), self._max_rows)
+        rows = min(max(len(self.head), MIN_ROWS), self.rows_per_chunk)
         return partial(self._draw, copy.deepcopy(self._generators), rows)
 
     def _draw(self, generators: list[np.random.Generator], rows: int) -> Floats:
@@ -97,7 +103,80 @@ class Variates:
         self.lead_times = tape([fleet.lead_time], columns=1, first_stream=LEAD_TIME_STREAM)
         self.units = tape(by_slot, columns=fleet.machines, first_stream=FIRST_UNIT_STREAM)
 
+    def has_rows(self, unit_rows: int, lead_time_rows: int) -> bool:
+        """Return whether at least so many rows are kept."""
+        return len(self.units.head) >= unit_rows and len(self.lead_times.head) >= lead_time_rows
+
     @property
     def size(self) -> int:
         """The number of variates that are kept."""
         return self.units.head.size + self.lead_times.head.size
+
+
+def rows_needed(cycles: float, machines: int, order_quantity: int) -> tuple[int, int]:
+    """Return the rows of units and of lead times that nearly always suffice for a run.
+
+    Args:
+        cycles: The mean number of units that a machine uses in the run.
+        machines: N.
+        order_quantity: Q.
+    """
+    unit_rows = int(1.05 * cycles + 5 * math.sqrt(cycles)) + 4
+    lead_time_rows = int(1.2 * cycles * machines / order_quantity) + 20
+    return unit_rows, lead_time_rows
+
+
+class VariateStore:
+    """Keeps the variates of a fleet's runs for reuse, as far as there is room.
+
+    The variates are the same whether they were kept or drawn again.
+    """
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._kept: dict[Streams, dict[tuple[int, int], Variates]] = {}
+        self._size = 0
+
+    def of_run(
+        self, streams: Streams, run: int, sample: int, cycles: float, order_quantity: int
+    ) -> Variates:
+        """Return the variates of a run, with all the rows that it needs if those can be kept.
+
+        Args:
+            streams: The random streams.
+            run: The number of the run.
+            sample: The index of the lifetime among the fleet's `samples`.
+            cycles: The mean number of units that a machine uses in the run.
+            order_quantity: Q.
+        """
+        kept = self._kept.setdefault(streams, {})
+        variates = kept.get((run, sample))
+        unit_rows, lead_time_rows = rows_needed(cycles, self._fleet.machines, order_quantity)
+        if variates is None:
+            variates = Variates(self._fleet_under(sample), streams, run)
+        elif variates.has_rows(unit_rows, lead_time_rows):
+            return variates
+
+        if self._size > MAX_KEPT_VARIATES:
+            self._keep_only(streams)
+        needed = unit_rows * self._fleet.machines + lead_time_rows
+        if self._size > MAX_KEPT_VARIATES or needed > MAX_KEPT_PER_RUN:
+            return variates
+        self._size -= variates.size
+        variates.units.keep(unit_rows)
+        variates.lead_times.keep(lead_time_rows)
+        self._size += variates.size
+        kept[run, sample] = variates
+        return variates
+
+    def _keep_only(self, streams: Streams) -> None:
+        """Make room by dropping the variates of all other streams."""
+        if len(self._kept) > 1:
+            self._kept = {streams: self._kept[streams]}
+            self._size = sum(variates.size for variates in self._kept[streams].values())
+
+    def _fleet_under(self, sample: int) -> Fleet:
+        fleet = self._fleet
+        if fleet.posterior is None:
+            return fleet
+        return replace(fleet, lifetime=fleet.samples.distributions[sample], posterior=None)
