@@ -1,9 +1,4 @@
-"""The fleet kernel, searches and studies: `python -m benchmarks.fleet [PYTHON]`.
-
-PYTHON is that of an environment in which commit a2f5125 is installed, to compare with.
-"""
-
-import sys
+"""The fleet kernel, searches and studies: `python -m benchmarks.fleet`."""
 
 import numpy as np
 import pandas as pd
@@ -131,8 +126,15 @@ def records_of(generator, lifetime, machines, days):
     return pd.DataFrame(rows, columns=["age", "failed"])
 
 
+def wearing_parts(folder):
+    """Write the config of 300 ordinary parts, and return its path."""
+    cases = [part | {"name": f"P{number}"} for number, part in enumerate(parts(300))]
+    config = {"model": "fleet", "time_unit": "days", "parameters": parameters("pumps")}
+    return write_config(folder, config | {"cases": cases})
+
+
 def fitted_parts(folder):
-    """The ordinary parts, each with records of six years."""
+    """The same, with each lifetime fitted to records of six years."""
     generator, cases, records = np.random.default_rng(0), [], []
     for number, part in enumerate(parts(300)):
         lifetime = Weibull(part.pop("lifetime.shape"), part.pop("lifetime.scale"))
@@ -140,9 +142,7 @@ def fitted_parts(folder):
         cases.append(part | {"name": str(number)})
     pd.concat(records).to_csv(folder / "records.csv", index=False)
     shared = parameters("pumps", lifetime={"fit": "records.csv", "by": "part"})
-    config = {"model": "fleet", "parameters": shared, "cases": cases}
-    time = command(folder, "run", write_config(folder, config))[0]
-    report("jsp run of 300 parts with fitted lifetimes", time, "s", at_most=120)
+    return write_config(folder, {"model": "fleet", "parameters": shared, "cases": cases})
 
 
 def forecast_of_parts(folder):
@@ -171,10 +171,6 @@ def parts_with_features(folder, count=40):
     report("jsp run, per part with a feature that needs simulation", time / count, "s", at_most=2)
 
 
-def named_parts(count):
-    return [part | {"name": f"P{number}"} for number, part in enumerate(parts(count))]
-
-
 def worst_search_loss(folder):
     losses = []
     for name, best in BEST.items():
@@ -185,7 +181,7 @@ def worst_search_loss(folder):
     return 100 * max(losses)
 
 
-def main(release=None):
+def main():
     for name, policy in PUMP_POLICIES.items():
         ours, plain = kernel_seconds(12, 25_000, policy), simpy_seconds(25_000, policy)
         report(f"kernel, per replacement among 12 machines, {name}", ours * 1e9, "ns")
@@ -199,18 +195,18 @@ def main(release=None):
         config = {"model": "fleet", "parameters": parameters("pumps")}
         one = command(folder, "run", write_config(folder, config))[0]
         report("jsp run of one part, by all four approaches", one, "s", at_most=5)
-        path = write_config(folder, config | {"time_unit": "days", "cases": named_parts(300)})
-        many = command(folder, "run", path)[0]
-        report("jsp run of 300 different parts", many, "s")
-        if release:
-            theirs = command(folder, "run", path, "--out", "release", python=release)[0]
-            report(f"  against the release's {theirs:.0f} s", many / theirs, "×", at_most=0.4)
+        report(
+            "jsp run of 300 parts that wear out",
+            command(folder, "run", wearing_parts(folder))[0],
+            "s",
+        )
         forecast_of_parts(folder)
         parts_with_features(folder)
-        fitted_parts(folder)
+        fitted = command(folder, "run", fitted_parts(folder))[0]
+        report("jsp run of 300 parts with fitted lifetimes", fitted, "s", at_most=120)
         whole_store(folder)
         report("jsp run order-timing", command(folder, "run", "order-timing")[0], "s", at_most=120)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

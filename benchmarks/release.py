@@ -6,6 +6,7 @@ PYTHON is that of an environment in which commit a37813c and psutil are installe
 import statistics
 import sys
 
+from benchmarks.fleet import fitted_parts, wearing_parts
 from benchmarks.measuring import command, empty_folder, report
 from benchmarks.papers import from_nothing
 
@@ -28,9 +29,24 @@ def main_job(pythons):
     report(f"  memory, against the release's {old[1]:.0f} MB", new[1] / old[1], "×")
 
 
+def parts_lists(pythons):
+    """The ratio is that of the total times of two turns each."""
+    lists = {"that wear out": wearing_parts, "with fitted lifetimes": fitted_parts}
+    for what, write in lists.items():
+        times = {python: [] for python in pythons}
+        with empty_folder() as folder:
+            path = write(folder)
+            for python in *pythons, *reversed(pythons):
+                times[python].append(command(folder, "run", path, "--fresh", python=python)[0])
+        old, new = (statistics.mean(times[python]) for python in pythons)
+        report(f"jsp run of 300 parts {what}", new, "s")
+        report(f"  against the release's {old:.0f} s", new / old, "×", at_most=0.6)
+
+
 def main():
     pythons = sys.argv[1], sys.executable
     main_job(pythons)
+    parts_lists(pythons)
     old, new = (from_nothing("verify", python=python) for python in pythons)
     report("jsp verify", new, "s")
     report(f"  against the release's {old:.0f} s", new / old, "×", at_most=1.25)

@@ -196,7 +196,7 @@ class Optimiser(Generic[Policy]):
         screen, pilot = (partial(self._costs, space, size, None) for size in (SCREENING, PILOT))
 
         if space.is_near_optimum:
-            search = self._pattern_search(space, SEARCH, scan[0], step_scale=1 / 2, halvings=1)
+            search = self._pattern_search(space, SEARCH, scan[0], 1 / 2, halvings=1, is_near=True)
             points = search.basins(np.array([*scan, *given]), pilot, 2, shortlist=6)
             costs = search.costs(points)
             minima = search.local_searches(points[costs <= costs[0] + RIVALRY * abs(costs[0])])
@@ -221,7 +221,7 @@ class Optimiser(Generic[Policy]):
             nonlocal minima
             point, cost = minima[0]
             halvings = int(size.length_factor == 1 and not space.is_near_optimum)
-            search = self._pattern_search(space, size, point, 1 / 8, halvings)
+            search = self._pattern_search(space, size, point, 1 / 8, halvings, is_near=True)
             if (
                 space.variables
                 and math.prod(size) * problem.run_variates <= problem.max_search_variates
@@ -325,7 +325,9 @@ class Optimiser(Generic[Policy]):
         incumbent: Floats | None,
         step_scale: float,
         halvings: int,
+        is_near: bool = False,
     ) -> PatternSearch:
+        """Return a search on one sample. With `is_near`, it is only to improve on the incumbent."""
         is_integer = [variable.integer for variable in space.variables]
 
         def steps(point: Floats) -> Floats:
@@ -333,7 +335,30 @@ class Optimiser(Generic[Policy]):
 
         costs = partial(self._costs, space, size, incumbent)
         min_gain = MIN_GAIN if size.length_factor > 1 else 0.0
+        if is_near and self.problem.screens_neighbours and incumbent is not None:
+            policy = space.policy(incumbent)
+            (candidate,) = self._candidates([policy], size, policy)
+            costs = partial(self._screened_costs, space, size, candidate)
+            return PatternSearch(costs, space.variables, steps, halvings, min_gain, True)
         return PatternSearch(costs, space.variables, steps, halvings, min_gain)
+
+    def _screened_costs(
+        self,
+        space: SearchSpace[Policy],
+        size: SampleSize,
+        incumbent: Candidate[Policy],
+        points: Floats,
+    ) -> Floats:
+        """Return the costs, with a rough one for each point that is clearly worse."""
+        costs, streams = [], Streams(self._seed, "search")
+        for policy in map(space.policy, points):
+            cost = None
+            if policy != incumbent.policy:
+                cost = self.problem.screen(policy, incumbent, size, streams)
+            if cost is None:
+                cost = self._candidates([policy], size, incumbent.policy)[0].estimate.mean
+            costs.append(cost)
+        return np.array(costs)
 
     def _costs(
         self, space: SearchSpace[Policy], size: SampleSize, incumbent: Floats | None, points: Floats

@@ -3,6 +3,9 @@
 Each iteration polls the points one step away along every axis, and moves to the best. If none is
 better, the steps are halved. The cost must use common random numbers, so that a point always costs
 the same.
+
+An opportunistic poll moves to the first point that is better. It tries the directions in the order
+of their costs at the last poll, so it needs fewer points. Its last poll is complete too.
 """
 
 import copy
@@ -11,7 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from jsp.engine.arrays import Floats
+from jsp.engine.arrays import Floats, Ints
 from jsp.engine.optimisation.variables import Response, Variable, admissible
 from jsp.engine.runtime.progress import counted
 
@@ -37,6 +40,7 @@ class PatternSearch:
         first_steps: Gives the first step in each variable, for a starting point.
         halvings: How often the steps are halved before the search ends.
         min_gain: The share of the cost that a step must save to count as better.
+        is_opportunistic: Whether a poll ends at the first point that is better.
 
     >>> search = PatternSearch(lambda x: (x[:, 0] - 3) ** 2, [Variable("x")], np.ones_like, 2)
     >>> search.local_searches([np.array([10.25])])
@@ -50,11 +54,13 @@ class PatternSearch:
         first_steps: Callable[[Floats], Floats],
         halvings: int,
         min_gain: float = 0.0,
+        is_opportunistic: bool = False,
     ) -> None:
         self._response = response
         self._variables = variables
         self._first_steps = first_steps
         self._halvings, self._min_gain = halvings, min_gain
+        self._is_opportunistic = is_opportunistic
         self._known: dict[tuple[float, ...], float] = {}
 
     def varying(self, point: Floats, names: Sequence[str]) -> "PatternSearch":
@@ -100,7 +106,7 @@ class PatternSearch:
     def costs(self, points: Floats) -> Floats:
         """Return the cost of each point. No point is simulated twice."""
         # Twelve digits, so that a step there and back returns to a known point.
-        keys = [tuple(float(f"{value:.12g}") for value in point) for point in points]
+        keys = [tuple(float(f"{value:.12g}") for value in point) for point in points.tolist()]
         if new := list(dict.fromkeys(key for key in keys if key not in self._known)):
             costs = self._response(np.array(new))
             self._known |= zip(new, np.where(np.isnan(costs), np.inf, costs), strict=True)
@@ -119,25 +125,51 @@ class PatternSearch:
         # Integer variables cannot follow a diagonal basin in small steps, so the last poll also
         # moves them in pairs.
         is_pair = (moved == 2) & (np.count_nonzero(directions * is_integer, axis=1) == 2)
+        directions, is_pair = directions[(moved == 1) | is_pair], is_pair[(moved == 1) | is_pair]
+        last_increases = np.where(is_pair, np.finfo(float).max, 0.0)  # of the cost, by direction
+
         steps, halvings = self._first_steps(point), 0
-        heading, straight = 0, 0
+        heading, straight = None, 0
         for _ in counted(range(MAX_POLLS), "search step"):
             is_last = halvings == self._halvings
             stride = np.where(is_integer, np.maximum(np.round(steps), 1), steps)
-            moves = directions[(moved <= 1) | (is_pair & is_last)] * stride
+            moves = directions * stride
             neighbours = admissible(point + moves, self._variables)
-            costs = self.costs(neighbours)  # the point itself is first
-            best = int(costs.argmin()) if self._is_better(costs.min(), costs[0]) else 0
+            (polled,) = (~is_pair | is_last).nonzero()
+            if self._is_opportunistic:
+                best = self._first_better(point, neighbours, polled, last_increases)
+            else:
+                best = self._best(point, neighbours, polled)
+
             heading, straight = best, straight + 1 if best == heading else 1
-            if best and straight >= STRAIGHT_STEPS:
+            if best is not None and straight >= STRAIGHT_STEPS:
                 point = self._double_steps(neighbours[best], moves[best])
-            elif best:
+            elif best is not None:
                 point = neighbours[best]
             elif is_last:
                 break
             else:
                 steps, halvings = steps / 2, halvings + 1
         return point, float(self.costs(point[None])[0])
+
+    def _best(self, point: Floats, neighbours: Floats, polled: Ints) -> int | None:
+        """Return the index of the best of the polled neighbours, if it is better than the point."""
+        cost, *costs = self.costs(np.vstack([point, neighbours[polled]]))
+        if costs and self._is_better(min(costs), cost):
+            return int(polled[np.argmin(costs)])
+        return None
+
+    def _first_better(
+        self, point: Floats, neighbours: Floats, polled: Ints, last_increases: Floats
+    ) -> int | None:
+        """Return the index of the first better neighbour, and update their `last_increases`."""
+        cost = float(self.costs(point[None])[0])
+        for index in sorted(polled.tolist(), key=last_increases.__getitem__):
+            neighbour_cost = float(self.costs(neighbours[None, index])[0])
+            last_increases[index] = neighbour_cost - cost if neighbour_cost != cost else 0.0
+            if self._is_better(neighbour_cost, cost):
+                return int(index)
+        return None
 
     def _double_steps(self, point: Floats, move: Floats) -> Floats:
         while True:

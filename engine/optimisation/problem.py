@@ -16,7 +16,7 @@ from jsp.engine.arrays import Floats
 from jsp.engine.optimisation.variables import Variable, admissible
 from jsp.engine.simulation.estimates import MeanEstimate
 from jsp.engine.simulation.steady_state import Observations, Window
-from jsp.engine.simulation.stopping import MAX_GROWTH
+from jsp.engine.simulation.stopping import MAX_GROWTH, SampleSize
 from jsp.engine.simulation.streams import Streams
 
 Policy = TypeVar("Policy")
@@ -47,6 +47,8 @@ class SimulationProblem(ABC, Generic[Policy]):
         has_long_transient: Whether the start of a run can matter for longer than a run lasts. One
             much longer run then checks for that.
         has_smooth_minimum: Whether a search should end with a local polynomial fit.
+        screens_neighbours: Whether a search near an optimum polls opportunistically, and asks
+            `screen` before it simulates a policy. That pays if policies share no work.
     """
 
     run_variates: float = 20_000
@@ -57,6 +59,7 @@ class SimulationProblem(ABC, Generic[Policy]):
     max_growth: int = MAX_GROWTH
     has_long_transient: bool = False
     has_smooth_minimum: bool = True
+    screens_neighbours: bool = False
 
     @abstractmethod
     def simulate(
@@ -109,6 +112,19 @@ class SimulationProblem(ABC, Generic[Policy]):
             Candidate(policy, MeanEstimate(runs.costs, runs.rare_event_allowance))
             for policy, runs in zip(policies, observed, strict=True)
         ]
+
+    def screen(
+        self, policy: Policy, incumbent: Candidate[Policy], size: SampleSize, streams: Streams
+    ) -> float | None:
+        """Return a rough cost that shows the policy to be worse than the incumbent, or else None.
+
+        Args:
+            policy: A policy that a search is about to simulate.
+            incumbent: The policy from which the search started, with its cost on that sample.
+            size: The sample that a rough cost would save.
+            streams: The search's random numbers.
+        """
+        return None
 
     @final
     def observe(

@@ -27,11 +27,13 @@ class Approximation(NamedTuple):
         relative_error: The error e of the waits, likewise. The true waits are taken to lie between
             1 / (1 + e) and 1 + e times their values. It is 0 for an exact formula.
         rates: Averaged over the samples.
+        rate_errors: The distance from each rate to its pessimistic bound.
     """
 
     averages: Averages
     relative_error: Floats
     rates: Bounds[Rates]
+    rate_errors: Rates
 
     @classmethod
     def of(
@@ -58,8 +60,9 @@ class Approximation(NamedTuple):
             unfilled=factors * averages.unfilled,
         )
         by_sample = np.array(fleet.rates(cycle, order_quantities, bounded))
-        by_bound = (fleet.samples.probabilities @ by_sample).swapaxes(0, 1)
-        return cls(averages, relative_error, Bounds(*(Rates(*rates) for rates in by_bound)))
+        central, pessimistic, optimistic = (fleet.samples.probabilities @ by_sample).swapaxes(0, 1)
+        rates = Bounds(Rates(*central), Rates(*pessimistic), Rates(*optimistic))
+        return cls(averages, relative_error, rates, Rates(*np.abs(pessimistic - central)))
 
     @classmethod
     def of_idle(cls, fleet: Fleet) -> "Approximation":
@@ -78,8 +81,3 @@ class Approximation(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return not self.relative_error.any()
-
-    @property
-    def rate_errors(self) -> Rates:
-        """The distance from each rate to its pessimistic bound."""
-        return Rates(*np.abs(np.subtract(self.rates.pessimistic, self.rates.central)))

@@ -25,7 +25,7 @@ def schedule(tree: Ints, number: Index, time: float) -> None:
     """Set the time of a machine's next event."""
     leaves = len(tree) // 2
     time_bits = np.float64(time).view(np.int64) & -leaves
-    entry = time_bits | np.int64(number)
+    entry = int(time_bits | np.int64(number))
     node = Index(leaves) + number
     # The other machines' entries are compared apart, so the processor need not wait for `time`.
     earliest_other = EMPTY_ENTRY

@@ -7,11 +7,14 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.models.fleet.approximation import Approximation, Bounds
-from jsp.engine.models.fleet.long_run import Estimate, LongRun
+from jsp.engine.models.fleet.long_run import MAX_CACHED_POLICIES, Estimate, LongRun
 from jsp.engine.models.fleet.system import Costs, Policy, Rates, Targets
 from jsp.engine.optimisation.problem import Candidate, SimulationProblem
+from jsp.engine.runtime.caches import cached_method
 from jsp.engine.simulation.estimates import MeanEstimate
-from jsp.engine.simulation.steady_state import Observations, Window
+from jsp.engine.simulation.intervals import half_width
+from jsp.engine.simulation.steady_state import Observations, RunSettings, Window
+from jsp.engine.simulation.stopping import SampleSize
 from jsp.engine.simulation.streams import Streams
 
 # A policy is not simulated if its formula's error is at most this share of the cost.
@@ -20,6 +23,10 @@ FORMULA_TOLERANCE = 0.003
 MIN_PENALTY, PENALTY = 0.01, 1000
 # The standard errors by which a simulated policy must meet a target.
 SAFETY_MARGIN = 1.5
+# A formula rules out a policy whose least cost is this many times the incumbent's cost.
+RULED_OUT = 1.005
+# Runs of these shares of their length can rule one out too, if they still outlast their start.
+SCREENING_SHARES, MIN_LENGTH_FACTOR = (1 / 64, 1 / 8), 1 / 2
 
 
 @dataclass(frozen=True)
@@ -32,12 +39,11 @@ class Objective:
 
     def cost_bounds(self, rates: Bounds[Rates]) -> Bounds[Floats]:
         """Return the cost rate, and its bounds if the errors of all rates add up."""
-
-        def error(bound: Rates) -> Floats:
-            return self.costs.largest_error(Rates(*np.subtract(bound, rates.central)))
-
-        cost = self.costs.total(rates.central)
-        return Bounds(cost, cost + error(rates.pessimistic), cost - error(rates.optimistic))
+        central, pessimistic, optimistic = np.array(rates)
+        cost = self.costs.total(central)
+        increase = self.costs.largest_error(pessimistic - central)
+        decrease = self.costs.largest_error(optimistic - central)
+        return Bounds(cost, cost + increase, cost - decrease)
 
     def violation_bounds(self, rates: Bounds[Rates]) -> Bounds[Floats]:
         """Return how far the targets are missed, under each bound of the rates."""
@@ -86,6 +92,7 @@ class FleetProblem(SimulationProblem[Policy]):
     """
 
     has_smooth_minimum = False  # the penalty for a missed service target puts a kink there
+    screens_neighbours = True
 
     def __init__(
         self,
@@ -155,8 +162,40 @@ class FleetProblem(SimulationProblem[Policy]):
             candidates.append(Candidate(policy, MeanEstimate(costs, observed.rare_event_allowance)))
         return candidates
 
+    def screen(
+        self, policy: Policy, incumbent: Candidate[Policy], size: SampleSize, streams: Streams
+    ) -> float | None:
+        """Rule out a policy by its formula's lower bound, or by the interval of shorter runs.
+
+        Short runs tend to miss rare stock-outs, and neither test adds a penalty for a missed
+        target. Both errors favour the policy, so that it is simulated in full when in doubt.
+        """
+        bounds, incumbent_bounds = map(self._cost_bounds, (policy, incumbent.policy))
+        if bounds and incumbent_bounds:
+            cost_to_beat = max(incumbent.estimate.mean, incumbent_bounds.central)
+            if bounds.optimistic > RULED_OUT * cost_to_beat:
+                return bounds.optimistic
+
+        for share in SCREENING_SHARES:
+            if (length_factor := share * size.length_factor) >= MIN_LENGTH_FACTOR:
+                default = self.default_window(policy, length_factor)
+                window = RunSettings().window(default.length, default.warm_up)
+                (short_runs,) = self.simulate([policy], [window], size.replications, streams)
+                cost = float(short_runs.costs.mean())
+                if cost - half_width(short_runs.costs) > incumbent.estimate.mean:
+                    return cost
+        return None
+
     def default_window(self, policy: Policy, length_factor: float) -> Window:
         return self.long_run.window(policy, self.run_variates * length_factor)
 
     def variates(self, policy: Policy, window: Window) -> float:
         return self.long_run.units(policy, window)
+
+    @cached_method(MAX_CACHED_POLICIES)
+    def _cost_bounds(self, policy: Policy) -> Bounds[float] | None:
+        """Return a policy's cost by formula with its bounds, or None if it has no formula."""
+        approximation = self.long_run.approximation(policy)
+        if approximation is None:
+            return None
+        return Bounds(*(cost.item() for cost in self.objective.cost_bounds(approximation.rates)))

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from jsp.engine.arrays import Floats, Ints
+from jsp.engine.arrays import Floats, Ints, read_only
 from jsp.engine.reliability.age_replacement import RenewalCycle
 from jsp.engine.reliability.samples import Samples
+from jsp.engine.runtime.caches import process_cache
 
 if TYPE_CHECKING:
     from jsp.engine.reliability.distributions import Distribution
@@ -266,26 +267,28 @@ class Costs(NamedTuple):
             "downtime": self.downtime_cost * rates.down,
         }
 
-    def total(self, rates: Rates) -> Floats:
+    def total(self, rates: Rates | Floats) -> Floats:
         """Return the cost rate, for rates that are numbers or one-dimensional arrays."""
-        return np.asarray(self._prices() @ np.array(rates))
+        return np.asarray(_prices(self) @ np.asarray(rates))
 
-    def largest_error(self, rate_errors: Rates) -> Floats:
+    def largest_error(self, rate_errors: Rates | Floats) -> Floats:
         """Return the error of the cost rate if the errors of all rates add up."""
-        return np.asarray(np.abs(self._prices()) @ np.abs(rate_errors))
+        return np.asarray(np.abs(_prices(self)) @ np.abs(rate_errors))
 
-    def _prices(self) -> Floats:
-        """Return the cost of one more of each of the `Rates`, in their order."""
-        prices = {
-            "replacements": self.unit_cost + self.preventive_cost,
-            "failures": self.failure_premium,
-            "orders": self.order_cost,
-            "stock": self.holding_cost,
-            "down": self.downtime_cost,
-            "unfilled": 0.0,
-            "emergency_orders": self.emergency_cost,
-        }
-        return np.array([prices[name] for name in Rates._fields])
+
+@process_cache(16)
+def _prices(costs: Costs) -> Floats:
+    """Return the cost of one more of each of the `Rates`, in their order."""
+    prices = {
+        "replacements": costs.unit_cost + costs.preventive_cost,
+        "failures": costs.failure_premium,
+        "orders": costs.order_cost,
+        "stock": costs.holding_cost,
+        "down": costs.downtime_cost,
+        "unfilled": 0.0,
+        "emergency_orders": costs.emergency_cost,
+    }
+    return read_only(np.array([prices[name] for name in Rates._fields], dtype=float))
 
 
 class Targets(NamedTuple):

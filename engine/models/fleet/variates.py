@@ -10,7 +10,7 @@ import numpy as np
 
 from jsp.engine.arrays import Floats
 from jsp.engine.models.fleet.system import Fleet
-from jsp.engine.reliability.distributions import Distribution
+from jsp.engine.reliability.distributions import Deterministic, Distribution
 from jsp.engine.simulation.streams import Streams
 
 CHUNK = 32_768  # the variates of one distribution that are drawn at a time
@@ -88,10 +88,15 @@ class Variates:
     """
 
     def __init__(self, fleet: Fleet, streams: Streams, replication: int) -> None:
+        phase_generator = streams.generator(replication, PHASE_STREAM)
+
         def tape(distributions: list[Distribution], columns: int, first_stream: int) -> Tape:
+            # A generator takes time to create, and a constant draws nothing from the one it gets.
             generators = [
-                streams.generator(replication, first_stream + slot)
-                for slot in range(len(distributions))
+                phase_generator
+                if isinstance(distribution, Deterministic)
+                else streams.generator(replication, first_stream + slot)
+                for slot, distribution in enumerate(distributions)
             ]
             return Tape(distributions, columns, generators)
 
@@ -99,7 +104,7 @@ class Variates:
         if fleet.preventive_time.variance or fleet.corrective_time.variance:
             by_slot += [fleet.preventive_time, fleet.corrective_time]
         self.fleet = fleet
-        self.phases = streams.generator(replication, PHASE_STREAM).random(fleet.machines)
+        self.phases = phase_generator.random(fleet.machines)
         self.lead_times = tape([fleet.lead_time], columns=1, first_stream=LEAD_TIME_STREAM)
         self.units = tape(by_slot, columns=fleet.machines, first_stream=FIRST_UNIT_STREAM)
 

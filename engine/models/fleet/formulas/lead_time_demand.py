@@ -41,6 +41,7 @@ from jsp.engine.runtime.jit import kernel, tight_kernel
 NEGLIGIBLE = 1e-16  # a probability
 MAX_DEMANDS = 200  # of one machine in a piece of a lead time
 MAX_TERMS = 300  # of a sum over the backlog
+NEGLIGIBLE_TAIL = 1e-7  # that sum ends when the probability left is this share of its value
 
 # The views of the demand: at a random time, by a failing unit, and by any unit that needs a spare.
 AT_RANDOM, AT_FAILURE, AT_DEMAND = range(3)
@@ -452,16 +453,19 @@ def _shortage(demand: Demand, rule: StockRule, rate: float, failed_share: float)
     none_left = 1.0 if reserve == 0 else 0.0  # P(B ≥ r)
     excess = 0.0  # E[(B − r)⁺]
     down = failed = at_reserve = empty = 0.0
+    per_mean_demand = 1 / (rate * demand.mean_lead)
+    usual_since_delivery = (quantity + reserve) / max(1 - failed_share, 1e-9)
+    from_next_block = _mean_decrease(losses, AT_RANDOM, start, quantity)
     for first in range(0, max_backlog, max(block, 1)):
         backlog = first + (block - 1) / 2  # in the middle of the block
-        from_this_block = _mean_decrease(losses, AT_RANDOM, start + first, quantity)
+        from_this_block = from_next_block
         from_next_block = _mean_decrease(losses, AT_RANDOM, start + first + block, quantity)
         probability = max(from_this_block - from_next_block, 0.0)
 
         # A backlog means that demand in this lead time has come faster than on average.
         lead_time_demand = point + 1 + demand.claims - reserve + backlog
-        surge = max(lead_time_demand / (rate * demand.mean_lead), 1.0)
-        since_delivery = min(backlog, (quantity + reserve) * surge / max(1 - failed_share, 1e-9))
+        surge = max(lead_time_demand * per_mean_demand, 1.0)
+        since_delivery = min(backlog, usual_since_delivery * surge)
         while trials + 1 <= since_delivery and none_left < 1 - 1e-6:
             trials += 1
             excess += failed_share * none_left
@@ -475,4 +479,6 @@ def _shortage(demand: Demand, rule: StockRule, rate: float, failed_share: float)
         failed += probability * failed_share * since_delivery
         at_reserve += probability
         empty += probability * none_left
+        if from_next_block < NEGLIGIBLE_TAIL * min(down, empty):
+            break
     return Shortage(down, failed, at_reserve, empty)
