@@ -306,6 +306,9 @@ class Optimiser(Generic[Policy]):
 
         def estimate(size: SampleSize) -> tuple[Observations, MeanEstimate]:
             window, longest = self.window(policy, size.length_factor), 0
+            if not problem.checks_bias:
+                (runs,) = simulate([window], size.replications)
+                return runs, MeanEstimate(runs.costs, runs.rare_event_allowance)
             if problem.has_long_transient:
                 limit = min(problem.max_run_variates, problem.max_variates)
                 longest = max(int(2 * limit / problem.variates(policy, window)), 2)

@@ -46,6 +46,8 @@ class SimulationProblem(ABC, Generic[Policy]):
         max_growth: The largest factor by which the final evaluation grows in one step.
         has_long_transient: Whether the start of a run can matter for longer than a run lasts. One
             much longer run then checks for that.
+        checks_bias: Whether the final evaluation repeats its runs at a quarter of their length, to
+            estimate the initialisation bias.
         has_smooth_minimum: Whether a search should end with a local polynomial fit.
         screens_neighbours: Whether a search near an optimum polls opportunistically, and asks
             `screen` before it simulates a policy. That pays if policies share no work.
@@ -58,6 +60,7 @@ class SimulationProblem(ABC, Generic[Policy]):
     max_tail_variates: float = 3_000_000
     max_growth: int = MAX_GROWTH
     has_long_transient: bool = False
+    checks_bias: bool = True
     has_smooth_minimum: bool = True
     screens_neighbours: bool = False
 

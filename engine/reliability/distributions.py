@@ -83,11 +83,11 @@ class Distribution(ABC):
     def mode(self) -> float:
         """Where the density is highest."""
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return self.moment(1)
 
-    @property
+    @cached_property
     def variance(self) -> float:
         return max(self.moment(2) - self.mean**2, 0.0)
 

@@ -107,7 +107,9 @@ class FormulaScan:
             near_quantity: If given, only order quantities near this one are tried.
         """
         fleet, lead_time = self._fleet, self._fleet.lead_time
-        demand_rates = fleet.machines / self._formulas.cycle(threshold).length  # by sample
+        demand_rates = (
+            fleet.machines / self._formulas.cycles.by_sample(threshold).length
+        )  # by sample
         if near_quantity is None:
             mean_rate = (fleet.samples.probabilities @ demand_rates).item()
             quantities = self._all_quantities(mean_rate)

@@ -13,16 +13,16 @@ stands for the others: the formula, or else the rates with spares always at hand
 """
 
 import math
-from functools import cached_property, lru_cache, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from jsp.engine.arrays import Ints
 from jsp.engine.models.fleet.approximation import Approximation
+from jsp.engine.models.fleet.cycles import Cycles
 from jsp.engine.models.fleet.formulas.shortcuts import formulas_for
 from jsp.engine.models.fleet.simulation import Totals, totals_in_windows
-from jsp.engine.models.fleet.synchronisation import IN_STEP_CYCLES, relaxation_cycles
 from jsp.engine.models.fleet.system import Averages, Fleet, Policy, Rates
 from jsp.engine.models.fleet.variates import VariateStore
 from jsp.engine.reliability.age_replacement import RenewalCycle
@@ -81,10 +81,8 @@ class LongRun:
 
     def __init__(self, fleet: Fleet, use_formulas: bool = True) -> None:
         self.fleet = fleet
-        self.formulas = formulas_for(fleet) if use_formulas else None
-        # A search comes back to the same policies many times.
-        self.cycle = lru_cache(MAX_CACHED_POLICIES)(fleet.cycles_by_sample)
-        self._relaxation_cycles = lru_cache(MAX_CACHED_POLICIES)(partial(relaxation_cycles, fleet))
+        self.cycles = Cycles(fleet)
+        self.formulas = formulas_for(fleet, self.cycles) if use_formulas else None
         self._variates = VariateStore(fleet)
 
     def window(self, policy: Policy, units: float) -> Window:
@@ -102,7 +100,7 @@ class LongRun:
         length = max(units * time_per_unit, cycles * slowest_cycle * fewest_samples)
         warm_up = min(self._long_lead_time, length) + max(pace, order_cycle)
         if self.stays_in_step(policy):
-            relaxation_time = pace * self._relaxation_cycles(policy.threshold)
+            relaxation_time = pace * self.cycles.relaxation(policy.threshold)
             warm_up = max(warm_up, min(relaxation_time, length / 2))
         return Window(length, warm_up)
 
@@ -120,13 +118,13 @@ class LongRun:
         has_one_order = machines == 1 and policy.reorder_point == -1 and policy.reserve == 0
         if policy.is_idle(machines) or has_one_order:
             return False
-        return self._relaxation_cycles(policy.threshold) > IN_STEP_CYCLES
+        return self.cycles.stay_in_step(policy.threshold)
 
     def length_to_settle(self, policy: Policy) -> int:
         """Return the factor by which runs must be longer than usual to outlast their start."""
         if not self.stays_in_step(policy):
             return 1
-        units = self.fleet.machines * self._relaxation_cycles(policy.threshold)
+        units = self.fleet.machines * self.cycles.relaxation(policy.threshold)
         return math.ceil(min(units / UNITS_TO_SETTLE, MAX_LENGTH_TO_SETTLE))
 
     def simulate_samples(
@@ -141,7 +139,7 @@ class LongRun:
 
         They come from the formula. Without one, they are the rates if no machine ever waits.
         """
-        cycle = self._cycles(policy, samples)
+        cycle = self._cycle_of_runs(policy, samples)
         return self.fleet.rates(cycle, policy.order_quantity, self._prior(policy, samples))
 
     @cached_method(MAX_CACHED_POLICIES)
@@ -155,7 +153,9 @@ class LongRun:
     def pace(self, policy: Policy) -> float:
         """Return about the mean time between two replacements in a machine."""
         fleet = self.fleet
-        rate_with_spares = fleet.samples.probabilities @ (1 / self.cycle(policy.threshold).length)
+        rate_with_spares = fleet.samples.probabilities @ (
+            1 / self.cycles.by_sample(policy.threshold).length
+        )
         pace_with_spares = 1 / float(rate_with_spares.item())
         if policy.expedites:
             return pace_with_spares
@@ -218,7 +218,7 @@ class LongRun:
         The formula is the prior of a credibility estimate of the machines that wait, and of the
         unfilled share. The other averages come from the simulation alone.
         """
-        fleet, cycle = self.fleet, self._cycles(policy, samples)
+        fleet, cycle = self.fleet, self._cycle_of_runs(policy, samples)
         time_scales = np.ones(len(samples))
         if is_long_run and len(fleet.samples) > 1:
             # A run then uses up about the same number of units under every sample.
@@ -311,8 +311,10 @@ class LongRun:
             return Averages(*np.array(approximation.averages)[:, samples, 0])
         return Averages(*np.zeros((len(Averages._fields), len(samples))))
 
-    def _cycles(self, policy: Policy, samples: Ints) -> RenewalCycle:
-        return RenewalCycle(*(column[samples, 0] for column in self.cycle(policy.threshold)))
+    def _cycle_of_runs(self, policy: Policy, samples: Ints) -> RenewalCycle:
+        return RenewalCycle(
+            *(column[samples, 0] for column in self.cycles.by_sample(policy.threshold))
+        )
 
     def _samples_per_replication(self, units: float) -> int:
         """Return how many samples of the lifetime share a replication's units, in a run each."""

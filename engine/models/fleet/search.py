@@ -45,18 +45,22 @@ class Effort(NamedTuple):
         units: The replacements in a run.
         precision: The relative half-width to reach.
         trusts_formula: As in `FleetProblem`. The final evaluation never does.
-        max_search_units: On a larger sample than this, only the safety stock is searched.
+        max_search_units: On a larger sample, the refinement varies only the safety stock.
+        max_tail_units: The largest sample of all.
     """
 
     units: int
     precision: float
     trusts_formula: bool = False
     max_search_units: float = FleetProblem.max_search_variates
+    max_tail_units: float = FleetProblem.max_tail_variates
 
 
 THOROUGH = Effort(units=4000, precision=0.004)
 # The effort for a joint policy that is only shown beside a plain recommendation.
-SCREENING = Effort(units=2400, precision=0.008, trusts_formula=True, max_search_units=200_000)
+SCREENING = Effort(
+    units=2400, precision=0.008, trusts_formula=True, max_search_units=0, max_tail_units=750_000
+)
 # Common random numbers resolve small differences between neighbours. So to stand in for simulation,
 # a formula must be more accurate in a search than in the final evaluation.
 SEARCH_TOLERANCE = FORMULA_TOLERANCE / 3
@@ -381,6 +385,7 @@ class Search:
             trusts_formula=effort.trusts_formula,
         )
         problem.max_search_variates = effort.max_search_units
+        problem.max_tail_variates = effort.max_tail_units
         return Optimiser(problem, RunSettings(precision=effort.precision), self.seed)
 
 

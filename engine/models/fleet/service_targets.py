@@ -21,7 +21,7 @@ def units_per_run(long_run: LongRun, objective: Objective, policy: Policy) -> fl
     about `UNFILLED_PER_RUN` unfilled failures if the policy just meets that target.
     """
     units_to_settle = MIN_UNITS * long_run.length_to_settle(policy)
-    failing_share = float(long_run.cycle(policy.threshold).failure.mean())
+    failing_share = float(long_run.cycles.by_sample(policy.threshold).failure.mean())
     unfilled_share = objective.targets.unfilled
     if not (0 < unfilled_share < 1 and failing_share):
         return units_to_settle

@@ -104,6 +104,7 @@ class Evaluator:
         """Evaluate a policy for the frontier, in full if short runs leave a target in doubt."""
         problem = FleetProblem(self.long_run, self.objective, ROUGH_UNITS, tolerance=precision)
         problem.max_variates = MAX_ROUGH_UNITS
+        problem.checks_bias = self.long_run.stays_in_step(policy)  # other runs settle quickly
         row = self._row(problem, policy, RunSettings(precision=precision, replications=ROUGH_RUNS))
         if row.has_warning(Kind.TARGET_MISSED) or row.has_warning(Kind.TARGET_UNCERTAIN):
             return self.evaluate(policy)

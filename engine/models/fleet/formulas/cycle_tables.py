@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jsp.engine.arrays import Flags, Floats, Ints
+from jsp.engine.models.fleet.cycles import Cycles
 from jsp.engine.models.fleet.formulas import lead_time_demand
-from jsp.engine.models.fleet.synchronisation import IN_STEP_CYCLES, relaxation_cycles
 from jsp.engine.models.fleet.system import Fleet
 from jsp.engine.reliability.age_replacement import RenewalCycle
 
@@ -34,17 +34,22 @@ class CycleTables(NamedTuple):
 
 
 def tabulate(
-    fleet: Fleet, lead_times: Floats, cycle: RenewalCycle, threshold: float, order_age: float
+    fleet: Fleet,
+    lead_times: Floats,
+    cycles: Cycles,
+    threshold: float,
+    order_age: float,
 ) -> CycleTables:
     """Put the cycle C on a lattice over a piece of each lead time.
 
     Args:
         fleet: The machines.
         lead_times: The mean lead time, and then any quadrature nodes of its distribution.
-        cycle: The cycle at the threshold, with a row for each sample.
+        cycles: Their cycles.
         threshold: τ.
         order_age: a.
     """
+    cycle = cycles.by_sample(threshold)
     samples, mean_lead_time = fleet.samples, float(lead_times[0])
     long_lead_time = mean_lead_time + 3 * math.sqrt(fleet.lead_time.variance)
     cycles_in_lead_time = long_lead_time * (samples.probabilities @ (1 / cycle.length)).item()
@@ -69,7 +74,7 @@ def tabulate(
         planned_share=1 - cycle.failure,
         orders_ahead=order_age < threshold,
         is_cut_into_pieces=pieces[:, :1] > 1,
-        stays_in_step=relaxation_cycles(fleet, threshold) > IN_STEP_CYCLES,
+        stays_in_step=cycles.stay_in_step(threshold),
     )
     if fleet.corrective_time.variance or fleet.preventive_time.mean:
         # The formula gives every replacement the mean duration.

@@ -1,12 +1,13 @@
 """Which formula serves a policy, and whether any covers the fleet at all."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.fleet.approximation import Approximation
+from jsp.engine.models.fleet.cycles import Cycles
 from jsp.engine.models.fleet.formulas import exponential, lead_time_demand, one_machine
 from jsp.engine.models.fleet.formulas.cycle_tables import CycleTables, tabulate
 from jsp.engine.models.fleet.formulas.layout import DUE, ERROR, VALUE_COUNT, WAITING
@@ -19,10 +20,9 @@ from jsp.engine.runtime.caches import cached_method
 # The normal scores at which a random lead time is evaluated. The exact formula can afford more.
 COARSE_SCORES = np.linspace(-3.2, 4.8, 11)
 FINE_SCORES = np.linspace(-6, 6, 97)
-MAX_CACHED_POLICIES = 5000
 
 
-def formulas_for(fleet: Fleet) -> "Formulas | None":
+def formulas_for(fleet: Fleet, cycles: Cycles | None = None) -> "Formulas | None":
     """Return the formulas for a fleet, or None if their assumptions do not hold for it.
 
     They know the fields of `Fleet` that are listed here. A fleet in which any other field differs
@@ -40,7 +40,7 @@ def formulas_for(fleet: Fleet) -> "Formulas | None":
     )
     if fleet != known_features or isinstance(fleet.lifetime, Discrete):
         return None
-    return Formulas(fleet)
+    return Formulas(fleet, cycles)
 
 
 class Formulas:
@@ -51,9 +51,9 @@ class Formulas:
     - `lead_time_demand` approximates all other cases.
     """
 
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: Fleet, cycles: Cycles | None = None) -> None:
         self.fleet = fleet
-        self.cycle = lru_cache(MAX_CACHED_POLICIES)(fleet.cycles_by_sample)
+        self.cycles = cycles or Cycles(fleet)
         self._is_memoryless = fleet.samples.is_exponential and not fleet.corrective_time.mean
         self._lead_times = _mean_and_nodes(fleet)
 
@@ -74,7 +74,7 @@ class Formulas:
             order_quantities: Its Q.
             reserves: Its r.
         """
-        fleet, cycle = self.fleet, self.cycle(threshold)
+        fleet, cycle = self.fleet, self.cycles.by_sample(threshold)
         is_one_machine = (fleet.machines == 1) & (reorder_points == -1) & (reserves == 0)
         if is_one_machine.all():
             values = np.zeros((VALUE_COUNT, len(fleet.samples), len(reorder_points)))
@@ -141,7 +141,9 @@ class Formulas:
         variants[:, ERROR] += tables.relative_error + error_from_reserve
         if not self.fleet.lead_time.variance:
             return np.asarray(variants[0])
-        weight = self._mixture_weight(self.cycle(threshold), reorder_points, order_quantities)
+        weight = self._mixture_weight(
+            self.cycles.by_sample(threshold), reorder_points, order_quantities
+        )
         return _interpolate(variants, weight)
 
     def _mixture_weight(
@@ -165,8 +167,7 @@ class Formulas:
 
     @cached_method(32)
     def _tables(self, threshold: float, order_age: float) -> CycleTables:
-        cycle = self.cycle(threshold)
-        return tabulate(self.fleet, self._lead_times.nodes, cycle, threshold, order_age)
+        return tabulate(self.fleet, self._lead_times.nodes, self.cycles, threshold, order_age)
 
     @cached_property
     def _fine_lead_times(self) -> Quadrature:
