@@ -19,14 +19,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from jsp.engine.arrays import Floats, Ints
-from jsp.engine.reliability.distributions import FAMILIES, Distribution, Weibull, fitted_families
+from jsp.engine.arrays import Floats
+from jsp.engine.reliability.distributions import FAMILIES, Distribution, fitted_families
 from jsp.engine.reliability.lifetime_data import QUANTILE, Records, tallied
-from jsp.engine.reliability.newton import STEP, minimise, minimise_each
+from jsp.engine.reliability.newton import STEP, minimise
 
 MAX_TERMS = 2_000_000  # of the likelihood, at once
 TINY = 1e-300
-PROFILE_SHAPES = np.geomspace(0.2, 30, 60)
 FARTHEST = np.array([60, 25])  # from the first guess, in the logarithms of the scale and shape
 
 
@@ -198,69 +197,6 @@ def wear_out_p_value(weibull: Fit, exponential: Fit) -> float:
     """
     root = math.sqrt(2 * max(weibull.log_likelihood - exponential.log_likelihood, 0))
     return float(special.ndtr(-math.copysign(root, weibull.parameters["shape"].value - 1)))
-
-
-def same_scale_p_value(records: Records, group: Ints) -> float:
-    """Return the p-value of the likelihood-ratio test that groups have one Weibull scale.
-
-    Both hypotheses assume a common shape, which is profiled out on a grid.
-
-    Args:
-        records: The data.
-        group: The number of each record's group, from 0.
-    """
-    together = np.zeros_like(group)
-    gain = _profile_by_group(records, group) - _profile_by_group(records, together)
-    return float(special.chdtrc(group.max(), 2 * max(gain, 0)))
-
-
-def _profile_by_group(records: Records, group: Ints) -> float:
-    """Return the highest Weibull log-likelihood with a common shape and a scale for each group."""
-    # A group with no failure has an infinite scale, and then adds nothing.
-    has_failures = (np.bincount(group, records.count * records.failed) > 0)[group]
-    if not has_failures.any():
-        return 0.0
-    records = records.subset(has_failures)
-    _, group = np.unique(group[has_failures], return_inverse=True)
-    return max(_profile_at_shape(records, group, shape) for shape in PROFILE_SHAPES)
-
-
-def _profile_at_shape(records: Records, group: Ints, shape: float) -> float:
-    """Return the Weibull log-likelihood at the best scale of each group.
-
-    With d failures and the exposure A = Σ (tᵏ − eᵏ), the units of known age add
-    d log k + (k − 1) Σ log t − d k log η − A / ηᵏ, which is highest at the scale η = (A / d)^(1/k).
-    Units of unknown age have no such closed form, so Newton's method goes on from there.
-    """
-    longest = records.age.max() or 1  # as the unit of time, it keeps the powers finite
-    ages, entries = records.age / longest, records.entry / longest
-    is_known = records.has_known_age
-    failures = records.count * records.failed
-    exposures = records.count * (ages**shape - entries**shape)
-    known_failures = np.bincount(group, failures * is_known)
-    known_exposures = np.bincount(group, exposures * is_known)
-    log_ages = np.log(np.maximum(ages, TINY))
-    constant = (failures * is_known) @ (math.log(shape) + (shape - 1) * log_ages)
-    residual = np.flatnonzero(~is_known)
-
-    def objective(log_scales: Floats) -> Floats:
-        values = shape * known_failures * log_scales + known_exposures * np.exp(-shape * log_scales)
-        if len(residual):
-            scales: Any = np.exp(log_scales[group[residual]])
-            life, times = Weibull(shape, scales), ages[residual]
-            terms = np.where(
-                records.failed[residual],
-                life.log_residual_density(times),
-                life.log_residual_survival(times),
-            )
-            values -= np.bincount(group[residual], records.count[residual] * terms, len(values))
-        return np.asarray(values)
-
-    best = np.log((np.bincount(group, exposures) + TINY) / np.bincount(group, failures)) / shape
-    with np.errstate(all="ignore"):
-        if len(residual):
-            best, _, _ = minimise_each(lambda rows: np.array([objective(x) for x in rows]), best)
-        return float(np.nan_to_num(constant - objective(best).sum(), nan=-np.inf))
 
 
 def _minimum(function: Callable[[Floats], float], start: Floats) -> Floats:

@@ -16,9 +16,9 @@ import numpy as np
 from scipy import special
 
 from jsp.engine.arrays import Floats
+from jsp.engine.reliability.common_scale import same_scale_p_value
 from jsp.engine.reliability.distributions import Distribution
 from jsp.engine.reliability.lifetime_data import Records
-from jsp.engine.reliability.likelihood import same_scale_p_value
 
 LATEST_SHARES = 1 / 2, 1 / 3, 1 / 4, 1 / 6, 1 / 10  # of the time that the records span
 MIN_FAILURES = 10

@@ -10,13 +10,13 @@ of the earlier groups, and `inner` over those of the later groups and the stocks
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.runtime.jit import kernel, vector_kernel
+from jsp.engine.runtime.jit import kernel, tight_kernel, vector_kernel
 
 # A distribution moves only this share of a full step, so that a periodic chain settles too.
 RELAXATION = 0.9
 
 
-@vector_kernel
+@tight_kernel
 def multiply(
     rows: Ints, diagonal: Floats, starts: Ints, columns: Ints, weights: Floats, values: Floats
 ) -> None:
@@ -31,7 +31,8 @@ def multiply(
             first = starts[update]
             last = starts[update + 1] - 1
             if last < first:
-                values[outer, row] *= diagonal[update]
+                for inner in range(values.shape[2]):
+                    values[outer, row, inner] *= diagonal[update]
             for entry_1 in range(first, last + 1, 3):
                 entry_2 = min(entry_1 + 1, last)
                 entry_3 = min(entry_1 + 2, last)
@@ -134,7 +135,7 @@ def choose_orders(
             out[condition, stock] = order
 
 
-@vector_kernel
+@tight_kernel
 def minimise_over_replacements(
     values: Floats,
     counts: Ints,
@@ -196,14 +197,14 @@ def minimise_over_replacements(
                     break  # a further new component would gain nothing either
 
 
-@vector_kernel
+@tight_kernel
 def _lower(target: Floats, source: Floats, cost: float, barrier: Floats) -> None:
     """Lower each target value to that of one replacement, which leads to the source value."""
     for inner in range(len(target)):
         target[inner] = min(target[inner], source[inner] + cost + barrier[inner])
 
 
-@vector_kernel
+@tight_kernel
 def _lower_in_place(values: Floats, cost: float, barrier: Floats) -> bool:
     """Lower each value to that of replacing a new component. Return whether any of them fell."""
     with_one_spare_less = values[0]
@@ -218,7 +219,7 @@ def _lower_in_place(values: Floats, cost: float, barrier: Floats) -> bool:
     return lowered > 0
 
 
-@vector_kernel
+@tight_kernel
 def _lower_and_record(
     target: Floats,
     source: Floats,
@@ -244,23 +245,24 @@ def change_range(values: Floats, best: Floats, operating: Floats) -> tuple[float
 
     With `best` from `Process.best`, these are the bounds on the optimal cost rate.
     """
-    lowest = np.full(values.shape[1], np.inf)
-    highest = np.full(values.shape[1], -np.inf)
+    lowest, highest = np.inf, -np.inf
     for condition in range(values.shape[0]):
+        operating_cost = operating[condition]
         for stock in range(values.shape[1]):
-            change = operating[condition] + best[condition, stock] - values[condition, stock]
-            lowest[stock] = min(lowest[stock], change)
-            highest[stock] = max(highest[stock], change)
-    return lowest.min(), highest.max()
+            change = operating_cost + best[condition, stock] - values[condition, stock]
+            lowest = min(lowest, change)
+            highest = max(highest, change)
+    return lowest, highest
 
 
-@vector_kernel
+@tight_kernel
 def advance(values: Floats, best: Floats, operating: Floats, weight: float) -> None:
     """Move the values a share `weight` of the way to `operating + best`, relative to state 0."""
     reference = operating[0] + best[0, 0]
     for condition in range(values.shape[0]):
+        operating_cost = operating[condition]
         for stock in range(values.shape[1]):
-            new = operating[condition] + best[condition, stock] - reference
+            new = operating_cost + best[condition, stock] - reference
             values[condition, stock] += weight * (new - values[condition, stock])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsp.engine.reliability import likelihood
+from jsp.engine.reliability.common_scale import same_scale_p_value
 from jsp.engine.reliability.lifetime_data import Records
 from jsp.experiments.common.wording import folded, listing, quoted
 from jsp.experiments.inputs import vocabulary as usual
@@ -260,4 +260,4 @@ class _UnusedColumns:
         records = Records((lives.age + lives.upper) / 2, lives.failed, lives.entry, lives.count)
         if records.failures < MIN_FAILURES_PER_GROUP * len(names):
             return False
-        return likelihood.same_scale_p_value(records, group[lives.row]) < GROUP_TEST_LEVEL
+        return same_scale_p_value(records, group[lives.row]) < GROUP_TEST_LEVEL

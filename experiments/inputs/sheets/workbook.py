@@ -1,4 +1,8 @@
-"""The worksheets of an .xlsx file, as a spreadsheet shows them."""
+"""The worksheets of an .xlsx file, as a spreadsheet shows them.
+
+python-calamine reads many times faster than openpyxl. But it drops number formats, which can hold a
+unit or the leading zeros of a part number, and it reads an error such as #N/A as an empty cell.
+"""
 
 import io
 import re

@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import integrate, special, stats
 
 from jsp.engine.reliability import likelihood
+from jsp.engine.reliability.common_scale import same_scale_p_value
 from jsp.engine.reliability.distributions import Gamma, Lognormal, Weibull
 from jsp.engine.reliability.posterior import default_posterior
 from tests.engine.reliability.histories import history
@@ -69,8 +70,8 @@ def test_units_of_unknown_age_form_no_group_of_their_own():
     """Their first intervals are shorter than lives, but come from the same lifetime."""
     records = history(4, Weibull(3, 100), machines=100, days=250, run_in=400)
     group = records.is_residual.astype(int)
-    assert likelihood.same_scale_p_value(records, group) > 0.01
-    assert likelihood.same_scale_p_value(replace(records, is_residual=None), group) < 1e-6
+    assert same_scale_p_value(records, group) > 0.01
+    assert same_scale_p_value(replace(records, is_residual=None), group) < 1e-6
 
 
 def test_the_nonparametric_estimates_use_only_known_ages():

@@ -41,7 +41,7 @@ from jsp.engine.runtime.jit import kernel, tight_kernel
 NEGLIGIBLE = 1e-16  # a probability
 MAX_DEMANDS = 200  # of one machine in a piece of a lead time
 MAX_TERMS = 300  # of a sum over the backlog
-NEGLIGIBLE_TAIL = 1e-7  # that sum ends when the probability left is this share of its value
+NEGLIGIBLE_TAIL = 1e-5  # that sum ends when the probability left is this share of its value
 
 # The views of the demand: at a random time, by a failing unit, and by any unit that needs a spare.
 AT_RANDOM, AT_FAILURE, AT_DEMAND = range(3)
@@ -349,8 +349,10 @@ def _loss_functions(probabilities: Floats) -> Floats:
 @tight_kernel
 def _loss(losses: Floats, row: int, column: int) -> float:
     """Return an entry of `_loss_functions`, for a column that may lie beyond either end."""
-    tabulated: float = losses[row, min(max(column, 0), losses.shape[1] - 1)]
-    columns_below = max(-column, 0)
+    if column >= 0:
+        return float(losses[row, np.uint64(min(column, losses.shape[1] - 1))])
+    tabulated: float = losses[row, 0]
+    columns_below = -column
     if row == SECOND_ORDER:
         mean_loss_below: float = losses[AT_RANDOM, 0] + (columns_below + 1) / 2
         return tabulated + columns_below * mean_loss_below
@@ -365,7 +367,7 @@ def _mean_decrease(losses: Floats, row: int, start: int, quantity: int) -> float
     E[(D − d)⁺] for the row SECOND_ORDER.
     """
     decrease = _loss(losses, row, start) - _loss(losses, row, start + quantity)
-    return max(decrease, 0.0) / quantity
+    return max(decrease, 0.0) * (1 / quantity)  # so that a loop divides only once
 
 
 @tight_kernel
