@@ -339,6 +339,7 @@ class Optimiser(Generic[Policy]):
         costs = partial(self._costs, space, size, incumbent)
         min_gain = MIN_GAIN if size.length_factor > 1 else 0.0
         if is_near and self.problem.screens_neighbours and incumbent is not None:
+            min_gain = max(min_gain, self.problem.min_gain)
             policy = space.policy(incumbent)
             (candidate,) = self._candidates([policy], size, policy)
             costs = partial(self._screened_costs, space, size, candidate)

@@ -51,6 +51,7 @@ class SimulationProblem(ABC, Generic[Policy]):
         has_smooth_minimum: Whether a search should end with a local polynomial fit.
         screens_neighbours: Whether a search near an optimum polls opportunistically, and asks
             `screen` before it simulates a policy. That pays if policies share no work.
+        min_gain: The share of the cost that a step of such a search must save.
     """
 
     run_variates: float = 20_000
@@ -63,6 +64,7 @@ class SimulationProblem(ABC, Generic[Policy]):
     checks_bias: bool = True
     has_smooth_minimum: bool = True
     screens_neighbours: bool = False
+    min_gain: float = 0.0
 
     @abstractmethod
     def simulate(

@@ -208,7 +208,11 @@ class Weibull(Distribution):
         if self.shape in (1, 2):  # NumPy has quick ways to these powers
             return self.scale * hazards ** (1 / self.shape)
         with np.errstate(divide="ignore"):  # this takes half the time of any other power
-            return self.scale * np.exp(np.log(hazards) / self.shape)
+            logs = np.log(hazards, out=hazards)
+        logs /= self.shape
+        lives = np.exp(logs, out=logs)
+        lives *= self.scale
+        return lives
 
 
 @dataclass(frozen=True)

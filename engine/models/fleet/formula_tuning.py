@@ -23,7 +23,7 @@ def tuned_ages(
         return np.array([evaluate(policy_at(point)).scores.central.item() for point in points])
 
     ages = [variable.name for variable in space.variables if not variable.integer]
-    search = PatternSearch(scores, space.variables, space.steps, halvings=4)
+    search = PatternSearch(scores, space.variables, space.steps, halvings=4, is_opportunistic=True)
     first_point = space.point(start)
     ((best_point, _),) = search.varying(first_point, ages).local_searches([first_point])
     return policy_at(best_point)

@@ -30,6 +30,7 @@ from jsp.engine.models.fleet.space import VARIED, PolicySpace, UptimeTable, limi
 from jsp.engine.models.fleet.starting_points import Starts
 from jsp.engine.models.fleet.system import Policy, Targets
 from jsp.engine.optimisation.optimiser import Optimiser, Solution
+from jsp.engine.optimisation.pattern_search import TIE_TOLERANCE
 from jsp.engine.optimisation.problem import SearchSpace
 from jsp.engine.runtime.caches import cached_method
 from jsp.engine.simulation.steady_state import RunSettings
@@ -47,6 +48,7 @@ class Effort(NamedTuple):
         trusts_formula: As in `FleetProblem`. The final evaluation never does.
         max_search_units: On a larger sample, the refinement varies only the safety stock.
         max_tail_units: The largest sample of all.
+        min_gain: The share of the cost that a step must save.
     """
 
     units: int
@@ -54,12 +56,18 @@ class Effort(NamedTuple):
     trusts_formula: bool = False
     max_search_units: float = FleetProblem.max_search_variates
     max_tail_units: float = FleetProblem.max_tail_variates
+    min_gain: float = 0.0
 
 
 THOROUGH = Effort(units=4000, precision=0.004)
 # The effort for a joint policy that is only shown beside a plain recommendation.
 SCREENING = Effort(
-    units=2400, precision=0.008, trusts_formula=True, max_search_units=0, max_tail_units=750_000
+    units=2400,
+    precision=0.008,
+    trusts_formula=True,
+    max_search_units=0,
+    max_tail_units=750_000,
+    min_gain=TIE_TOLERANCE,
 )
 # Common random numbers resolve small differences between neighbours. So to stand in for simulation,
 # a formula must be more accurate in a search than in the final evaluation.
@@ -386,6 +394,7 @@ class Search:
         )
         problem.max_search_variates = effort.max_search_units
         problem.max_tail_variates = effort.max_tail_units
+        problem.min_gain = effort.min_gain
         return Optimiser(problem, RunSettings(precision=effort.precision), self.seed)
 
 

@@ -16,7 +16,8 @@ from jsp.engine.runtime.caches import process_cache
 from jsp.engine.runtime.progress import counted
 from jsp.engine.simulation.streams import Streams
 
-HAZARD_STEPS = 512
+HAZARD_STEPS = 128
+_HAZARD_GRID = np.linspace(0, 1, HAZARD_STEPS + 1) ** 2  # as shares of the table's span
 # The table of the hazard reaches to the age by which this share of the due units would have failed.
 TABULATED_SHARE = 0.4
 MIN_SURVIVAL = 1e-9  # if fewer units reach the threshold, the table is empty
@@ -239,7 +240,7 @@ def _late_hazard(lifetime: Distribution, threshold: float) -> events.LateHazard:
         return NO_HAZARD
     last_age = max(lifetime.age_at(1 - survival * (1 - TABULATED_SHARE)), threshold)
     span = last_age - threshold
-    ages = threshold + span * np.linspace(0, 1, HAZARD_STEPS + 1) ** 2
+    ages = threshold + span * _HAZARD_GRID
     # Rounding must not carry an age past the end of a bounded life.
     hazard = -lifetime.log_survival(np.minimum(ages, last_age))
     return events.LateHazard(cumulative=read_only(hazard - hazard[0]), span=span)

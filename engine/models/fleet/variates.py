@@ -67,11 +67,12 @@ class Tape:
         return partial(self._draw, copy.deepcopy(self._generators), rows)
 
     def _draw(self, generators: list[np.random.Generator], rows: int) -> Floats:
-        variates = np.empty((rows, self._columns, len(self._distributions)))
-        for slot, distribution in enumerate(self._distributions):
-            sample = distribution.sample(generators[slot], rows * self._columns)
-            variates[:, :, slot] = sample.reshape(rows, self._columns)
-        return variates
+        samples = [
+            distribution.sample(generator, rows * self._columns).reshape(rows, self._columns, 1)
+            for distribution, generator in zip(self._distributions, generators, strict=True)
+        ]
+        variates = samples[0] if len(samples) == 1 else np.concatenate(samples, axis=2)
+        return np.ascontiguousarray(variates, dtype=float)
 
 
 class Variates:

@@ -16,6 +16,8 @@ _CHARACTERS_OF_A_UNIT = re.compile(r"[\w%/€$£¥₹. ]*")
 _SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
 # The true minus sign, and the full-width forms of East Asian keyboards.
 _TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+# The commonest form in a large file. With three decimals, the point might separate thousands.
+_PLAIN_DECIMAL = re.compile(r"\d{1,99}\.(?:\d\d?|\d{4,99})", re.ASCII)
 _THOUSANDS_BY_MARK = {".": ",", ",": "."}
 _PATTERN_BY_MARK = {
     mark: re.compile(
@@ -35,6 +37,8 @@ def readings(text: str) -> dict[str, float]:
     """
     if text.isascii() and text.isdigit():
         return _under_either_mark(float(text))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     text = _SPACE_BETWEEN_THOUSANDS.sub("", text[:400].translate(_TO_ASCII))
     return {
         mark: float(text.replace(_THOUSANDS_BY_MARK[mark], "").replace(mark, "."))

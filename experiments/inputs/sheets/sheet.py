@@ -182,11 +182,13 @@ class Sheet:
         It is the unit in the cell, or else that in the column `beside`, or else the heading's.
         """
         texts_beside = [""] * len(self.rows) if beside is None else self.texts(beside)
-        pairs = list(zip(self.cells(column), texts_beside, strict=True))
+        cells = self.cells(column)
+        unit_by_cell = {cell: quantity(cell)[1] for cell in set(cells)}
+        pairs = list(zip(map(unit_by_cell.__getitem__, cells), texts_beside, strict=True))
         heading_unit = self.heading_unit(column)
         unit_by_pair = {
-            (cell, text_beside): quantity(cell)[1].over(read_unit(text_beside)).over(heading_unit)
-            for cell, text_beside in set(pairs)
+            (unit, text_beside): unit.over(read_unit(text_beside)).over(heading_unit)
+            for unit, text_beside in set(pairs)
         }
         return [unit_by_pair[pair] for pair in pairs]
 
