@@ -148,6 +148,8 @@ class Optimiser(Generic[Policy]):
             if is_promising and math.isfinite(self._finalist(space).cost):
                 finalists[space] = self._finalist(space)
         ordered = [finalists[space] for space in spaces if space in finalists]
+        if self.problem.screens_neighbours:
+            ordered = _contenders(ordered)
         return self._select(ordered) if ordered else None
 
     def pilot(self, space: SearchSpace[Policy]) -> Policy:
@@ -280,9 +282,9 @@ class Optimiser(Generic[Policy]):
         return None if fit is None else (fit, candidates(fit.point[None])[0].policy)
 
     def _select(self, finalists: list[_Finalist[Policy]]) -> Solution[Policy]:
-        if len(finalists) == 1:
-            return finalists[0].solution
         policies = [finalist.solution.policy for finalist in finalists]
+        if all(policy == policies[0] for policy in policies):
+            return finalists[0].solution
         size = max(finalist.size for finalist in finalists)
         estimates = [
             candidate.estimate
@@ -405,3 +407,12 @@ class Optimiser(Generic[Policy]):
                     for window, share in zip(windows, runs, strict=True)
                 ]
         return problem.candidates(policies, windows, replications, Streams(self._seed, purpose))
+
+
+def _contenders(finalists: list[_Finalist[Policy]]) -> list[_Finalist[Policy]]:
+    """Leave out each finalist that does not beat the first, even on the sample that chose it."""
+    if not finalists:
+        return []
+    first, *others = finalists
+    limit = first.cost - TIE_TOLERANCE * abs(first.cost)
+    return [first, *(finalist for finalist in others if finalist.cost < limit)]

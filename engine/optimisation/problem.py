@@ -50,7 +50,8 @@ class SimulationProblem(ABC, Generic[Policy]):
             estimate the initialisation bias.
         has_smooth_minimum: Whether a search should end with a local polynomial fit.
         screens_neighbours: Whether a search near an optimum polls opportunistically, and asks
-            `screen` before it simulates a policy. That pays if policies share no work.
+            `screen` before it simulates a policy. That pays if policies share no work. The
+            selection then also leaves out the finalists that showed no gain in their search.
         min_gain: The share of the cost that a step of such a search must save.
     """
 

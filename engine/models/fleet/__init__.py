@@ -4,7 +4,7 @@ The simulation defines the model, and always suffices. Formulas are optional sho
 this order:
 
 - `system`: the fleet, its policies and its costs.
-- `events` and `simulation`: one run. `long_run`: the rates that many runs estimate.
+- `events` and `simulation`: the runs. `long_run`: the rates that many runs estimate.
 - `objective`: the cost under service targets, as a problem for the shared optimiser.
 - `search`: the stages that find each family's best policy. `frontier`: those for less stock.
   `expediting`: the choice between waiting and emergency orders.
@@ -21,4 +21,20 @@ These terms are used throughout:
 - A replacement may take a *set* of several pieces. The engine counts sets, and calls them spares.
 - The *pace* is about the mean time between two replacements in one machine.
 - A run's length is often given in *units*, as the number of replacements that it should hold.
+
+To add a feature, give a new field of `Fleet` a default that turns it off. `formulas_for` offers
+formulas only for the fields that it lists, so a fleet with any other value is simulated. A new cost
+alone does not turn the formulas off. Then change these modules:
+
+- `system`: a cost goes into `Costs.split` and `_prices`, and a rate into `Rates` and `Fleet.rates`.
+- `events`: the effect, with its `Inputs` and `COUNTERS`. `variates`: any new random stream.
+- `simulation`: `inputs_of` and `Totals`. `long_run`: a new rate, in `_simulate`.
+- `approximation`, `formulas.layout` and `formulas.one_machine`, only for a new field of `Averages`.
+- `forecast.futures`, which prices the counters of the same events.
+- In `jsp.experiments.models.fleet`, `schema` gets the key, and refuses it in `_suits_thesis` if
+  Kaya's model lacks the feature. `MODEL.system` must list the key too. Otherwise instances that
+  differ only in that key may all be solved with the first one's fleet.
+
+If the feature supplies spares in a new way, check `Approximation.of_idle`, which takes all machines
+to be down if s < −N, and the estimates `LongRun.pace` and `LongRun._typical_wait`.
 """

@@ -92,7 +92,6 @@ class FleetProblem(SimulationProblem[Policy]):
     """
 
     has_smooth_minimum = False  # the penalty for a missed service target puts a kink there
-    screens_neighbours = True
 
     def __init__(
         self,

@@ -90,9 +90,8 @@ class PolicyTable(NamedTuple):
 
     @property
     def scores(self) -> Bounds[Floats]:
-        """The costs, except that a policy that misses a target scores above all that meet it."""
-        violations = np.array(self.violations)
-        return Bounds(*np.where(violations > 0, INFEASIBLE * (1 + violations), self.costs))
+        """The `score` of each policy."""
+        return Bounds(*score(np.array(self.costs), np.array(self.violations)))
 
     def policy(self, index: int | np.intp) -> Policy:
         columns = self.policies._asdict()
@@ -105,3 +104,8 @@ class PolicyTable(NamedTuple):
     def best_by_bound(self) -> Bounds[Policy]:
         """Return the best policy by the central, the pessimistic and the optimistic estimates."""
         return Bounds(*(self.policy(scores.argmin()) for scores in self.scores))
+
+
+def score(costs: Floats, violations: Floats) -> Floats:
+    """Return the costs, except that a policy that misses a target scores above all that meet it."""
+    return np.where(violations > 0, INFEASIBLE * (1 + violations), costs)

@@ -23,7 +23,7 @@ from jsp.engine.models.fleet.formula_scan import FormulaScan
 from jsp.engine.models.fleet.formula_tuning import tuned_ages
 from jsp.engine.models.fleet.long_run import LongRun
 from jsp.engine.models.fleet.objective import FORMULA_TOLERANCE, FleetProblem, Objective
-from jsp.engine.models.fleet.policy_table import INFEASIBLE, PolicyColumns, PolicyTable
+from jsp.engine.models.fleet.policy_table import INFEASIBLE, PolicyColumns, PolicyTable, score
 from jsp.engine.models.fleet.promising_ages import PromisingAges
 from jsp.engine.models.fleet.service_targets import with_enough_stock
 from jsp.engine.models.fleet.space import VARIED, PolicySpace, UptimeTable, limit_warnings
@@ -201,7 +201,7 @@ class Search:
         if family == "joint":  # its approximation is too rough to tune on
             starts = [start for start in starts if self._by_formula(start).is_exact.all()]
         return [
-            tuned_ages(start, self._space(VARIED[family], start), self._by_formula)
+            tuned_ages(start, self._space(VARIED[family], start), self._score_by_formula)
             for start in dict.fromkeys(starts)
         ]
 
@@ -346,6 +346,13 @@ class Search:
         assert approximation is not None
         return PolicyTable.of(PolicyColumns.of([policy]), approximation, self.objective)
 
+    def _score_by_formula(self, policy: Policy) -> float:
+        approximation = self.long_run.approximation(policy)
+        assert approximation is not None
+        rates, objective = approximation.rates.central, self.objective
+        violation = objective.targets.violation(rates, objective.machines)
+        return float(score(objective.costs.total(rates), violation).item())
+
     def _known_in(self, family: Family) -> list[Policy]:
         return [policy for policy in self._known if _family_of(policy) == family]
 
@@ -395,6 +402,8 @@ class Search:
         problem.max_search_variates = effort.max_search_units
         problem.max_tail_variates = effort.max_tail_units
         problem.min_gain = effort.min_gain
+        # Without formulas a search starts further from the optimum, where a full poll is safer.
+        problem.screens_neighbours = self.formula_scan is not None
         return Optimiser(problem, RunSettings(precision=effort.precision), self.seed)
 
 
