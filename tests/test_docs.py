@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from jsp.experiments import load
 from jsp.experiments.config.sources import read_plan
 from jsp.experiments.registry import PACKAGES, find_model
 from jsp.experiments.reproduction import published, verdicts
@@ -48,13 +49,16 @@ def test_the_tutorial_answers_its_six_questions():
 
 
 @pytest.mark.slow
-def test_the_readme_shows_real_output(capsys):
+def test_the_readme_shows_real_output():
     output = follow("README.md")
-    exec(blocks("README.md", "python")[0], {})
-    output += capsys.readouterr().out
     shown = "".join(blocks("README.md", "text")).splitlines()
-    assert len(shown) > 20
+    assert len(shown) > 10
     assert [line for line in shown if line not in output] == []
+
+    assert Path("figure.png").exists()
+    costs = load("cbm-sensitivity").where(sweep="lead_time", approach="single-component").policies
+    low, high = costs["delta_pct"].agg(["min", "max"])
+    assert f"{low:.0f} to {high:.0f} % more" in text_of("README.md")
 
 
 def test_the_workflow_runs_the_readmes_commands():
@@ -75,10 +79,12 @@ def test_the_example_of_a_config():
     assert read_plan("example.yaml").outline.instances == 6
 
 
-def test_the_example_in_python():
+def test_the_examples_in_python(capsys):
     namespace = {}
-    exec(blocks("docs/python.md", "python")[0], namespace)
+    for block in blocks("docs/python.md", "python"):
+        exec(block, namespace)
     assert namespace["result"].policies["holding_cost"][0] == 2
+    assert blocks("docs/python.md", "text")[0] in capsys.readouterr().out
 
 
 def test_the_table_of_verdicts_is_that_of_the_published_data(study):

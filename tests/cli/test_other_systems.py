@@ -41,6 +41,7 @@ def test_csv_has_no_mark_for_a_program_or_where_it_needs_none():
     assert Path("plain.csv").read_bytes().startswith(b"approach,")
 
 
+@pytest.mark.slow
 def test_no_file_is_opened_in_the_local_code_page():
     strict = {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "always"}
     commands = [["new", "age-batch", "a.yaml"], ["run", "a.yaml"], ["report"]]

@@ -62,6 +62,7 @@ def test_a_study_keeps_its_tables_plots_and_columns(study, name):
     assert lost(promised, interface.results(study(name))) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", members("configs"))
 def test_a_config_keeps_its_tables_plots_and_columns(name):
     result = run(ROOT / "tests" / "format_1" / f"{name}.yaml", jobs=1)

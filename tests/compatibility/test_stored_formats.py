@@ -21,6 +21,7 @@ every_stored_run = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.slow
 @every_stored_run
 def test_a_run_of_format_1_opens_whole(folder):
     result = load(folder)

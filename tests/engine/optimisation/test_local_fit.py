@@ -50,6 +50,7 @@ def test_it_gives_up_where_no_polynomial_describes_the_minimum(cost):
     assert fitted_minimum(exact(cost), [X], np.array([3.0]), np.array([0.5])) is None
 
 
+@pytest.mark.slow
 def test_its_intervals_cover_the_minimum_95_times_in_100():
     generator, covered = np.random.default_rng(0), 0
 

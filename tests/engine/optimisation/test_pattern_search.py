@@ -52,3 +52,29 @@ def test_a_step_must_save_the_minimum_gain(min_gain, end):
         lambda x: 1 - 1e-5 * x[:, 0], [Variable("x", 0, 9)], np.ones_like, 0, min_gain
     )
     assert search.local_searches([np.zeros(1)])[0][0].tolist() == [end]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_opportunistic_poll_ends_at_a_local_minimum_with_fewer_points(seed):
+    generator = np.random.default_rng(seed)
+    centre, root = generator.integers(5, 15, 4), np.eye(4) + 0.2 * generator.random((4, 4))
+    variables = [Variable(name, integer=True) for name in "abcd"]
+
+    def cost(points):
+        return (((points - centre) @ root) ** 2).sum(axis=1)
+
+    def search(is_opportunistic):
+        tried = []
+
+        def response(points):
+            tried.extend(points)
+            return cost(points)
+
+        method = PatternSearch(response, variables, np.ones_like, 0, 0.0, is_opportunistic)
+        ((point, _),) = method.local_searches([np.zeros(4)])
+        return point, len(tried)
+
+    (_, complete_count), (point, count) = search(False), search(True)
+    moves = [move for move in itertools.product([-1, 0, 1], repeat=4) if np.abs(move).sum() <= 2]
+    assert cost(point[None])[0] == cost(point + np.array(moves)).min()
+    assert count < complete_count

@@ -5,6 +5,7 @@ from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -43,6 +44,7 @@ def check(config, **keys):
         assert read_plan(plan.config).instances == plan.instances  # as a stored run needs
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(MODELS, st.data())
 def test_changed_values(model, data):
@@ -54,12 +56,14 @@ def test_changed_values(model, data):
     check(config)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(MODELS, st.lists(st.sampled_from(KEYS.split()), min_size=1, max_size=3), VALUES)
 def test_overrides(model, keys, value):
     check(template(model), overrides={".".join(keys): value}, seed=1)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(MODELS, st.data())
 def test_damaged_text(model, data):

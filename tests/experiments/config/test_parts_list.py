@@ -222,6 +222,7 @@ def test_files_in_different_units_need_a_time_unit():
         plan_of("name,lead time (days)\na,5", **{"parameters.lifetime": {"fit": "r.csv"}})
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.data(), st.sampled_from([x for x in IN_DAYS.values() if isinstance(x, str)]))
 def test_any_damage_ends_in_a_plan_or_a_message(data, text):

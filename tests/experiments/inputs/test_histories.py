@@ -178,6 +178,7 @@ def test_the_register_is_not_overwritten():
     assert Path("machines.csv").read_text().startswith("Tag,Start-up")
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.data(), st.sampled_from(["r.csv", "machines.csv"]), st.booleans())
 def test_any_damage_to_a_history_ends_in_records_or_a_message(data, name, has_first_day):

@@ -186,6 +186,7 @@ def test_the_shared_ledger_has_its_stated_totals():
     assert pieces == {"V-belt B52": 106, "Cartridge 10u": 144}
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     text=st.sampled_from([WIDE, LEDGER, MOVEMENTS]),

@@ -75,6 +75,7 @@ def exponential_mean(*arguments):
     return next(row["estimate"] for row in rows if row["distribution"] == "exponential")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MISLEADING)
 def test_every_command_that_is_offered_works_and_the_first_is_right(kind):
     text, mean = MISLEADING[kind]

@@ -294,6 +294,7 @@ DOUBTFUL += [(MISLEADING["totals"][0], {"layout": "totals", "skip_incomplete": T
 DOUBTFUL += [("t,code\n5,-1\n6,0\n7,1", {"left_censored": "-1", "running": "1"})]
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.data(), st.sampled_from([*FORMS.values(), *DOUBTFUL]))
 def test_any_damage_ends_in_records_or_a_message(data, form):

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from jsp.experiments import InputError
 from jsp.experiments.common import limits
+from jsp.experiments.inputs.sheets.numerals import readings
 from jsp.experiments.inputs.sheets.reading import read_sheet, sheet_of_frame
 from jsp.experiments.inputs.sheets.roles import Roles
 from jsp.experiments.model import Source
@@ -400,3 +401,8 @@ def test_a_problem_of_many_rows_is_given_once_with_their_number():
     assert heading == "t.csv has 3 problems:"
     assert repeated.endswith("not 'soon 0' (likewise in 12,000 rows in all: 4, 5, 6, 7, 8, ...)")
     assert [line.split(": ")[0].strip() for line in others] == ["t.csv:4", "t.csv:5"]
+
+
+@pytest.mark.parametrize("text", ["0.5", "12.25", "1.234", "0.125", "1234.567", "007.12345"])
+def test_a_plain_decimal_is_read_like_one_with_a_sign(text):
+    assert readings(text) == readings(f"+{text}")

@@ -155,6 +155,7 @@ def test_one_machine_waits_for_a_discrete_lead_time_exactly():
     assert row["availability_pct"] == approx(100 * 100 / length, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_fleet_counts_the_failures_of_a_unit_that_waits_past_a_value():
     parameters = {
         "machines": 1,

@@ -74,6 +74,7 @@ def session():
     return printed_lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_plugin_that_is_edited_in_a_session_gives_rows_of_one_version(session, jobs):
     lines = session(f"""
@@ -91,6 +92,7 @@ def test_a_plugin_that_is_edited_in_a_session_gives_rows_of_one_version(session,
     assert session("show(5, jobs=1)") == ["[4] 4"]
 
 
+@pytest.mark.slow
 def test_an_edit_during_a_run_does_not_reach_its_rows(session):
     lines = session("""
         from jsp.experiments.running.tasks import Task
@@ -103,6 +105,7 @@ def test_an_edit_during_a_run_does_not_reach_its_rows(session):
     assert lines == ["[1] 0", "[2] 0"]
 
 
+@pytest.mark.slow
 def test_a_worker_that_starts_after_an_edit_is_refused(session):
     (line,) = session("""
         from jsp.experiments.running.pool import Pool
@@ -117,6 +120,7 @@ def test_a_worker_that_starts_after_an_edit_is_refused(session):
     assert list(Path("results/stamped").glob(".work/task-*")) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_an_edit_of_jsp_itself_in_a_session_is_refused(session, jobs):
     for package in "configs", "engine", "experiments":

@@ -58,12 +58,14 @@ def site(installed, tmp_path):
     return Site(shutil.copytree(installed, tmp_path / "site"))
 
 
+@pytest.mark.slow
 def test_it_runs_on_workers_and_has_its_own_table(site):
     assert site.jsp("run", "seals.yaml", "--jobs", 2).returncode == 0
     levels = json.loads(site.jsp("table", "levels", "--format", "json").stdout)
     assert [each["base_stock"] for each in levels] == poisson.ppf(0.9, [1, 4]).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", ["a2f5125", "a37813c"])
 def test_the_example_of_an_earlier_manual_still_works(tmp_path, release):
     project = shutil.copytree(
@@ -77,6 +79,7 @@ def test_the_example_of_an_earlier_manual_still_works(tmp_path, release):
     assert "Keep 7 spares" in site.jsp("table", "recommendations", "--where", "lead_time=8").stdout
 
 
+@pytest.mark.slow
 def test_new_writes_a_config_that_runs_to_a_report_with_its_advice(site):
     assert site.jsp("new", "base-stock", "mine.yaml").returncode == 0
     assert "failure_rate: 1  # Per unit of time." in Path("mine.yaml").read_text()
@@ -84,21 +87,25 @@ def test_new_writes_a_config_that_runs_to_a_report_with_its_advice(site):
     assert "Keep 1 spares" in Path("results/mine/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_new_prefers_its_template(site):
     (site.folder / "base_stock" / "template.yaml").write_text("model: base-stock  # data/x.csv\n")
     site.jsp("new", "base-stock", "mine.yaml")
     assert Path("mine.yaml").read_text() == "model: base-stock  # data/x.csv\n"
 
 
+@pytest.mark.slow
 def test_it_is_listed(site):
     assert "base-stock: one-for-one ordering" in site.jsp("list").stdout
 
 
+@pytest.mark.slow
 def test_it_is_in_the_schema_whatever_it_prints(site):
     site.edit("MODEL =", "print('hello')\nMODEL =")
     assert "base-stock" in json.loads(site.jsp("schema").stdout)["properties"]["model"]["enum"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [("10_000", "20_000"), ("Version: 1.0", "Version: 1.1", "*.dist-info/METADATA")],
@@ -142,6 +149,7 @@ def test_a_worker_without_it_is_named(site, dask):
     assert "cannot load jsp or the model (No module named 'base_stock')" in refused.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
@@ -162,11 +170,13 @@ def test_a_broken_one_says_why(site, old, new, reason):
     assert reason in refused.stderr
 
 
+@pytest.mark.slow
 def test_a_misspelt_policy_column_fails_its_instances(site):
     site.edit('("base_stock",)', '("base_stok",)')
     assert "recorded 'base_stock' for its column" in site.jsp("run", "seals.yaml").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["list", "schema", "run pump.yaml --dry-run"])
 def test_the_other_models_work_beside_a_broken_one(site, command):
     Path("pump.yaml").write_text(json.dumps(pump()))
@@ -176,11 +186,13 @@ def test_the_other_models_work_beside_a_broken_one(site, command):
     assert "age-batch" in result.stdout
 
 
+@pytest.mark.slow
 def test_it_cannot_take_the_name_of_one_of_ours(site):
     site.edit("base-stock =", "age-batch =", "*.dist-info/entry_points.txt")
     assert "'age-batch' of jsp-base-stock 1.0 is passed over" in site.jsp("schema").stderr
 
 
+@pytest.mark.slow
 def test_its_run_says_what_to_install_once_it_is_gone(site):
     site.jsp("run", "seals.yaml", "--jobs", 1)
     assert "'base-stock', which is not installed" in jsp("table", "policies", "seals").stderr

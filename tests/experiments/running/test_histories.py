@@ -160,6 +160,7 @@ def test_a_plugin_ends_with_the_files_of_a_fresh_run(seed, monkeypatch):
     check_a_history("irregular", seed, 10, monkeypatch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", PACKAGES)
 def test_a_model_ends_with_the_files_of_a_fresh_run(model, monkeypatch):
     check_a_history(model, 0, 4, monkeypatch)

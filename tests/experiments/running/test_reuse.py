@@ -37,6 +37,7 @@ def assert_same_rows(result, fresh):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", GROWING)
 def test_a_grown_run_equals_a_fresh_one(model):
     config = MANY_TASKS[model] | {"factors": {GROWING[model]: [2, 30]}}

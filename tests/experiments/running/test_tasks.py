@@ -69,6 +69,7 @@ def test_an_instance_whose_reference_fails_has_no_gaps(monkeypatch):
     assert result.table("policies")["cost_rate"].notna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MANY_TASKS)
 def test_tasks_in_four_threads_give_the_rows_of_one_thread(model):
     ((factor, levels),) = MANY_TASKS[model]["factors"].items()

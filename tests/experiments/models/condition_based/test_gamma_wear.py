@@ -27,6 +27,7 @@ def test_the_levels_keep_the_mean_wear(mean, variation, levels):
     assert matrix[0] @ np.arange(levels + 1) * process.level_width(levels) == approx(mean)
 
 
+@pytest.mark.slow
 def test_the_optimum_of_one_component():
     optimal = rows_of(WALLS, ["optimal"]).iloc[0]
     assert optimal["cost_rate"] == approx(253.85, rel=0.002)
@@ -77,6 +78,7 @@ def test_the_advice_is_in_words_and_in_the_users_unit():
     assert with_spare["replace"].tolist() == ["1", "none", "1"]
 
 
+@pytest.mark.slow
 def test_too_many_components_for_the_optimum_get_only_a_threshold_policy():
     result = solved("condition-based", WALLS | {"components": 6})
     assert result.approaches == ["threshold"]

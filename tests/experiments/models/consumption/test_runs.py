@@ -51,6 +51,7 @@ def test_a_long_poisson_history_gives_the_exact_policy(mean, lead_time, costs):
     assert row["cost_rate"] == approx(min(exact.values()), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_promise_holds_for_lumps_of_another_distribution():
     store = lumpy_store(0, parts=300, months=36 + 200)
     for target, policies in by_target(store.iloc[:, :36]):

@@ -130,6 +130,7 @@ def test_no_policy_has_a_negative_reorder_point_if_reservations_are_ignored():
     assert set(result.frame("frontier")["reorder_point"]) <= {0, -3}  # −3 stands idle
 
 
+@pytest.mark.slow
 def test_the_features_are_columns_that_work_with_fits_targets_and_a_budget():
     Path("r.csv").write_text("age,failed\n" + "".join(f"{400 + 90 * n},1\n" for n in range(12)))
     Path("parts.csv").write_text(

@@ -24,20 +24,16 @@ def test_the_simplest_policy_within_two_thousandths_is_recommended():
     assert result.recommendations["approach"].item() == "min-max"
 
 
-def test_the_advice_is_a_plain_min_max_with_what_joint_would_add():
+def test_the_advice_is_a_plain_min_max_beside_todays_policy():
     words = advice_of(run(template("fleet"), jobs=1))
-    wanted = (
-        "Set min",
-        "but a min and a max cannot state",
-        "against running to failure",
-        "'current' has",
-    )
+    wanted = "Set min", "against running to failure", "'current' has"
     assert [text for text in (*wanted, "fill rate", "availability") if text not in words] == []
 
 
 def test_the_saving_that_a_screen_finds_is_a_lower_bound():
     result = solved("fleet", parameters("gearboxes"))
     assert "would save at least" in advice_of(result)
+    assert "but a min and a max cannot state" in advice_of(result)
     notes = " ".join(result.table("recommendations").attrs["notes"])
     assert "would add at least the joint saving" in notes
 

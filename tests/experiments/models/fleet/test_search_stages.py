@@ -90,6 +90,7 @@ def crossing_orders():
     return fleet_of(22, weibull(11.8, 153.5), lead_time, **costs, corrective=28, downtime=194)
 
 
+@pytest.mark.slow
 def test_the_steps_of_the_safety_stock_allow_for_orders_that_cross():
     """Plain runs of 30 million units give 27.5 for s = 299. Steps of 400 stay at 340, for 41.8."""
     assert searched(crossing_orders(), "run-to-failure")["cost_rate"] < 28.5

@@ -91,6 +91,7 @@ def test_without_wear_out_it_runs_to_failure():
     assert finding(result)[0].startswith("Run to failure")
 
 
+@pytest.mark.slow
 def test_the_unit_of_time_does_not_matter():
     hours = {"demand_rate": 400 / 24, "max_production_rate": 500 / 24}
     hours |= {"holding_cost": 1 / 24, "backlog_cost": 20 / 24, "lifetime.scale": 480}
