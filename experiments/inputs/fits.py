@@ -191,8 +191,8 @@ class Analysis:
         if (p_value := self._wear_out_p_value()) > SIGNIFICANT:
             warnings.append(
                 "There is no evidence of wear-out: the Weibull shape is not significantly "
-                f"above 1 (p = {p_value:.2f}). These records do not justify preventive "
-                "replacement."
+                f"above 1 (p = {p_value:.2f}). These records alone do not show that preventive "
+                "replacement pays."
             )
         if too_extreme := [name for name, fit in self.fits.items() if not _is_usable(fit)]:
             warnings.append(

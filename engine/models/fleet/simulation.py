@@ -196,10 +196,8 @@ def totals_in_windows(
     for run, sample in counted(enumerate(samples.tolist()), "run", run_count):
         variates = store.of_run(streams, run, sample, cycles[run], policy.order_quantity)
         pace, window = paces[run], windows[run]
-        # Most runs are short, and one call of a kernel takes far less time than a `Path`.
-        if variates.has_rows(
-            *rows_needed(cycles[run], len(variates.phases), policy.order_quantity)
-        ):
+        # One call of a kernel takes far less time than a `Path`, which draws as it goes.
+        if variates.size:
             inputs = _kept_inputs(variates, policy.threshold)
             if events.whole_run(rule, inputs, pace * variates.phases, window, recorded[run]):
                 continue

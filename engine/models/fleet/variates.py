@@ -146,7 +146,7 @@ class VariateStore:
     def of_run(
         self, streams: Streams, run: int, sample: int, cycles: float, order_quantity: int
     ) -> Variates:
-        """Return the variates of a run, with all the rows that it needs if those can be kept.
+        """Return a run's variates with the rows that it needs, or with none if there is no room.
 
         Args:
             streams: The random streams.
@@ -158,15 +158,16 @@ class VariateStore:
         kept = self._kept.setdefault(streams, {})
         variates = kept.get((run, sample))
         unit_rows, lead_time_rows = rows_needed(cycles, self._fleet.machines, order_quantity)
-        if variates is None:
-            variates = Variates(self._fleet_under(sample), streams, run)
-        elif variates.has_rows(unit_rows, lead_time_rows):
+        if variates is not None and variates.has_rows(unit_rows, lead_time_rows):
             return variates
 
         if self._size > MAX_KEPT_VARIATES:
             self._keep_only(streams)
         needed = unit_rows * self._fleet.machines + lead_time_rows
-        if self._size > MAX_KEPT_VARIATES or needed > MAX_KEPT_PER_RUN:
+        has_room = self._size <= MAX_KEPT_VARIATES and needed <= MAX_KEPT_PER_RUN
+        if variates is None or not has_room:
+            variates = Variates(self._fleet_under(sample), streams, run)
+        if not has_room:
             return variates
         self._size -= variates.size
         variates.units.keep(unit_rows)

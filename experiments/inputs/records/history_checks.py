@@ -18,7 +18,7 @@ from jsp.experiments.inputs.sheets.dates import written
 from jsp.experiments.inputs.sheets.sheet import Sheet
 
 # So many failures are lost as first rows, in number and as a share of all, that the fit suffers.
-MANY_UNCOUNTED, LARGE_UNCOUNTED_SHARE = 5, 0.2
+MANY_UNCOUNTED, LARGE_UNCOUNTED_SHARE = 5, 0.1
 # The median first interval is too long to be a life beyond this multiple of the later mean.
 LONG_FIRST_INTERVAL = 3
 MIN_LATER_LIVES = 3

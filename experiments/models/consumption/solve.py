@@ -21,7 +21,7 @@ from jsp.engine.models.consumption.replay import replay
 from jsp.engine.optimisation.knapsack import efficient
 from jsp.experiments.common.wording import amount
 from jsp.experiments.model import Recorder, UnsolvableError
-from jsp.experiments.models.consumption.schema import PLAN, Parameters, StockedPart
+from jsp.experiments.models.consumption.schema import FEW_ISSUES, PLAN, Parameters, StockedPart
 
 FRONTIER_POINTS = 12
 FRONTIER_COLUMNS = "fill_rate_pct", "cost_rate", "stock_value", "mean_stock"
@@ -29,6 +29,11 @@ NEGATIVE_REORDER_POINT = (
     "its reorder point is below 0, so a stock system that ignores backorders would never order; "
     "for such a system, give a min_fill_rate_pct in place of the backorder_cost"
 )
+STOCK_EXCEEDS_HISTORY = (
+    "its min is more than all the pieces in its history, to cover a rare and far larger issue; if "
+    "that is not worth its cost, give the part a backorder_cost in place of a fill-rate target"
+)
+SMALL_REORDER_POINT = 4  # up to this, a stock beyond a short history's total is no surprise
 
 
 class _Planner:
@@ -73,7 +78,9 @@ def solve(instances: Mapping[int, StockedPart], record: Recorder) -> None:
                     for key, value in _columns(parameters, terms, measures).items()
                 },
                 **backtests.get(name, {}),
-                "note": _warning(name, policy, measures, terms),
+                "note": _plan_warning(policy, history)
+                if name == PLAN
+                else _missed_target(measures, terms),
             }
             record.policy(number, name, values)
         if planner.candidates and instance.search.frontier:
@@ -116,9 +123,17 @@ def _columns(parameters: Parameters, terms: Terms, measures: Measures) -> dict[s
     }
 
 
-def _warning(name: str, policy: Policy, measures: Measures, terms: Terms) -> str:
-    if name == PLAN:
-        return NEGATIVE_REORDER_POINT if policy.reorder_point < 0 else ""
+def _plan_warning(policy: Policy, history: History) -> str:
+    if policy.reorder_point < 0:
+        return NEGATIVE_REORDER_POINT
+    issued = int(history.sizes.sum())
+    has_other_warning = len(history.sizes) < FEW_ISSUES
+    if policy.reorder_point > max(issued, SMALL_REORDER_POINT) and not has_other_warning:
+        return STOCK_EXCEEDS_HISTORY
+    return ""
+
+
+def _missed_target(measures: Measures, terms: Terms) -> str:
     if measures.fill_rate >= terms.min_fill_rate:
         return ""
     achieved, target = amount(100 * max(float(measures.fill_rate), 0), 3), 100 * terms.min_fill_rate

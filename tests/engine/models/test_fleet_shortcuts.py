@@ -43,6 +43,7 @@ def test_the_kept_variates_stay_within_their_room(monkeypatch):
     store = VariateStore(PUMPS)
     sizes = [store.of_run(STREAMS, run, 0, 1000, 4).size for run in range(20)]
     assert 50_000 < sum(sizes) <= 50_000 + sizes[0]
+    assert store.of_run(STREAMS, 0, 0, 2000, 4).size == 0  # a kept run cannot grow either
 
 
 @pytest.mark.parametrize("use_formulas", [True, False])

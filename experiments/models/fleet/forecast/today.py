@@ -134,7 +134,7 @@ class Recommendations:
 
     def _unmatched(self, file: str, missing: list[str], unknown: list[str]) -> Iterator[str]:
         if missing:
-            yield f"{file} lacks {_named(missing)}, so the forecast leaves that out."
+            yield f"{file} lacks {_named(missing)}, which the forecast leaves out."
         is_narrowed = self.run.conditions.keys() - {BUDGET}  # so it lacks parts on purpose
         if unknown and not is_narrowed:
             matches = {name: nearest(name, missing[:1000]) for name in unknown[:MAX_NAMED_PARTS]}
@@ -219,9 +219,10 @@ class _TodayBuilder:
             )
 
         if not is_known.all():
-            which = f"{np.sum(~is_known):,} of its {machines:,} ages" if ages.any() else "its ages"
+            unknown = f"{np.sum(~is_known):,} of its {machines:,}" if ages.any() else "its"
             self.warnings.append(
-                f"{which} are drawn from the long run; give `ages` if the units are of like age"
+                f"a typical mix of ages is assumed for {unknown} units; give `ages` if they are of "
+                "like age"
             )
         self._check_oldest(float(ages.max()))
         return ages, is_known

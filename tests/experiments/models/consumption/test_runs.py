@@ -129,6 +129,17 @@ def test_one_small_issue_is_no_sign_of_the_stores_largest_lumps():
     assert once <= 1.5 * never
 
 
+def test_a_min_beyond_the_whole_history_has_a_warning_whose_remedy_works():
+    history = [1, 0, 0, 0, 8, *[0] * 7, 1, 1, *[0] * 25, 1, 0, 0, 0, 0, 1, 0, 0, 2]
+    part = {"history": history, "lead_time": 2, "unit_cost": 424, "holding_cost": 9}
+    part["order_cost"] = 20
+    (cautious,) = solve("consumption", part | {"min_fill_rate_pct": 95}).itertuples()
+    assert cautious.reorder_point > sum(history)
+    assert "more than all the pieces in its history" in cautious.note
+    (by_cost,) = solve("consumption", part | {"backorder_cost": 200}).itertuples()
+    assert (by_cost.reorder_point < sum(history), by_cost.note) == (True, "")
+
+
 def test_a_budget_is_shared_as_brute_force_would():
     result = planned(lumpy_store(6, parts=3, months=30), {"order_cost": 300})
     options = [rows for _, rows in result.frame("frontier").groupby("instance")]

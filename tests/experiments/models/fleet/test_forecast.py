@@ -125,7 +125,7 @@ def test_unknown_ages_give_the_long_run_rate_of_failures_and_say_so():
     cycle = life.expect(lambda age: min(age, 1001))
     assert row["failures"] == approx(10 * 300 * life.cdf(1001) / cycle, rel=0.05)
     assert row["failures"] + row["replacements"] == approx(10 * 300 / cycle, rel=0.03)
-    assert "drawn from the long run" in row["note"]
+    assert "a typical mix of ages" in row["note"]
 
 
 @pytest.mark.parametrize("seed", range(8))
