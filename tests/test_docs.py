@@ -130,6 +130,10 @@ def test_the_research_tutorial_answers_its_eight_questions():
     output = follow("docs/research.md")
     assert re.search(r"lead_time +A2 +S5 +\d", output)
     assert "729 instances matched" in output
+    pair = {"first": "A1", "second": "S5", "lead_time": 30, "revenue_rate": 75, "holding_cost": 1}
+    ratios = load("full-factorial").where(**pair).table("differences")["variance_ratio"]
+    median = re.search(r"Its\s+median\s+is\s+([\d.]+\d)", output)[1]
+    assert float(median) == pytest.approx(ratios[ratios < math.inf].median(), rel=0.01)
     assert re.search(r"\nmine +1\.\d{4} +\d+\.\d\d", output)
     namespace = {}
     exec(blocks("docs/research.md", "python")[0], namespace)

@@ -33,7 +33,7 @@ notes:
       A gap near 0.1 % is mostly sampling error of the simulation search, so the number of instances on
       each side of 0.1 moves by tens between seeds.
   bands:
-    noisy: Many instances lie at the edge of this band, so its count moves by tens between seeds.
+    noisy: Many gaps lie near a boundary between two ranges, so those counts move by tens between seeds.
   significance:
     noisy: >-
       All instances share five replications, so counts of significant differences move together,

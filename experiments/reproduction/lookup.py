@@ -245,8 +245,14 @@ class Lookup:
                 variables[name] = self._column(address, name)
         if any(np.isscalar(value) and pd.isna(value) for value in variables.values()):
             return math.nan
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return _scalar_if_single(eval(expression, {"__builtins__": _FUNCTIONS}, variables))
+        try:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return _scalar_if_single(eval(expression, {"__builtins__": _FUNCTIONS}, variables))
+        except AttributeError:
+            # A formula for a series gets a single value if `--set` has fixed a factor.
+            if any(np.isscalar(value) for value in variables.values()):
+                return math.nan
+            raise
 
     def _column(self, address: Address, name: str) -> Any:
         """Return a column of the address's rows, or its estimate if the address asks for one."""

@@ -275,8 +275,8 @@ items:
     notes:
       - *rules
       - >-
-        Erratum. These curves keep the thesis' maximum inventory positions. Its 2 binds for a lead time
-        of 5, where 3 costs 0.5 % less.
+        Erratum. These curves keep the thesis' maximum inventory positions. At a lead time of 5, its
+        maximum of 2 is too low: a maximum of 3 costs 0.5 % less.
   - <<: *swept
     name: figure-7.11
     caption: >-
@@ -298,8 +298,8 @@ items:
     notes:
       - The left axis is cut, so a curve that costs far more leaves the picture.
       - >-
-        Erratum. The optimum keeps the thesis' maximum inventory positions. Its 2 binds for three
-        components, where 3 costs 0.3 % less.
+        Erratum. The optimum keeps the thesis' maximum inventory positions. For three components, its
+        maximum of 2 is too low: a maximum of 3 costs 0.3 % less.
 
   - name: figure-7.13
     caption: The mean increase over the optimal cost in the 20 instances of the thesis' appendix

@@ -57,7 +57,9 @@ def _optimum_beside(run: Run, chosen: Row) -> list[str]:
     saving = chosen["cost_rate"] - optimal["cost_rate"]
     saving_pct = 100 * saving / chosen["cost_rate"]
     if optimal.get(BENCHMARK, False):
-        return [f"Inspections without error would save {max(saving_pct, 0):.1f} % (optimal)."]
+        return [
+            f"With exact inspections, the optimal policy would save {max(saving_pct, 0):.1f} %."
+        ]
     level_error = optimal["cost_rate"] * optimal.get("level_error_pct", 0) / 100
     error = np.nan_to_num(chosen["half_width"]) + level_error
     subject = "The optimal policy, which needs a table of decisions,"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,32 @@ def solve(instances: Mapping[int, ConditionBased], record: Recorder) -> None:
             approach: solver.by_approach(approach) for approach in instance.approaches
         }
         candidates |= {policy.name: solver.as_given(policy) for policy in instance.policies}
+        if rival := _rival_beyond_max_position(instance, solver, candidates):
+            optimal = candidates["optimal"]
+            warning = (
+                f"it is optimal only up to the stated max_position, and '{rival}' costs less by "
+                "going beyond it; leave that key out, as with `--set parameters.max_position=null`"
+            )
+            candidates["optimal"] = replace(optimal, warnings=[*optimal.warnings, warning])
         for name, candidate in candidates.items():
             _record_policy(record, number, name, instance, solver, candidate)
             _record_solutions(record, number, name, solver.scale, candidate)
+
+
+def _rival_beyond_max_position(
+    instance: ConditionBased, solver: Solver, candidates: dict[str, Candidate]
+) -> str | None:
+    """Return the cheapest policy's name, if a stated limit keeps `optimal` from matching it."""
+    costs = {
+        name: candidate.exact_costs["cost_rate"]
+        for name, candidate in candidates.items()
+        if candidate.exact_costs is not None
+    }
+    if instance.parameters.max_position is None or "optimal" not in costs:
+        return None
+    cheapest = min(costs, key=costs.__getitem__)
+    error = 2 * instance.search.tolerance + (solver.level_error if solver.system.gamma_wear else 0)
+    return cheapest if costs[cheapest] < (1 - error) * costs["optimal"] else None
 
 
 def _record_policy(

@@ -11,6 +11,7 @@ from jsp.experiments.common.errors import InputError
 from jsp.experiments.common.wording import amount, count, listing
 from jsp.experiments.model import Run, Table
 from jsp.experiments.store.ranking import leaders
+from jsp.experiments.store.stored_run import select
 from jsp.experiments.views.tables.levels import by_level, described, describing_columns, row_keys
 from jsp.experiments.views.tables.significance import Significance
 
@@ -154,11 +155,14 @@ def differences(run: Run) -> Table:
     if all(frame.empty for frame in frames):
         raise InputError("this table needs results of two approaches")
     rows = described(run, pd.concat(frames, ignore_index=True))
+    pairs: dict[str, Any] = {
+        key: value for key, value in run.conditions.items() if key in ("first", "second")
+    }
     return Table(
         f"Differences in {run.model.objective}, first minus second, with paired 95 % intervals",
         rows,
         keys=row_keys(run, rows, "first", "second"),
-        notes=[_differences_note(run, rows["variance_ratio"])],
+        notes=[_differences_note(run, select(rows, pairs)["variance_ratio"])],
         digits={"variance_ratio": 3},
     )
 

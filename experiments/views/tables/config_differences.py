@@ -53,7 +53,9 @@ def _with_cases_by_name(config: dict[str, Any]) -> dict[str, Any]:
 def _flattened(config: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Yield each dotted key with its value. The policies of a user's function stay one value."""
     for key, value in config.items():
-        if isinstance(value, dict) and prefix != "own_approaches.":
+        if prefix == "own_approaches.":  # its digest of the instances says nothing of the function
+            yield f"{prefix}{key}", value["policies"]
+        elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

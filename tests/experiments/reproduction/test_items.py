@@ -306,3 +306,12 @@ def test_a_folder_that_cannot_be_written_is_refused_before_any_work(out):
     with pytest.raises(InputError, match="is a file"):
         reproduce("kaya-2021", out=out)
     assert not Path("results").exists()
+
+
+@pytest.mark.slow
+def test_a_trend_along_a_factor_that_is_fixed_is_not_tested():
+    overrides = {"parameters.lead_time": 45}
+    study = run("full-factorial", overrides=overrides)
+    findings = Reproduction(find_paper("kaya"), {"full-factorial": study}, overrides).findings
+    statuses = {finding.status.value for finding in findings}
+    assert {"not tested", "holds"} <= statuses

@@ -72,7 +72,7 @@ def test_noisy_readings_against_an_independent_simulation(error, costs):
     assert rows.loc["optimal", ["cost_rate", "delta_pct"]].tolist() == approx([1.570041, 0])
     assert result.recommendations["approach"].item() == "as-observed"
     assert "(belief)" in advice_of(result)
-    assert "Inspections without error would save" in advice_of(result)
+    assert "With exact inspections, the optimal policy would save" in advice_of(result)
 
 
 def test_the_bound_of_perfect_information_is_never_recommended():

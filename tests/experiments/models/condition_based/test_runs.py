@@ -115,3 +115,14 @@ def test_base_stock_is_the_cheapest_of_the_one_for_one_rules():
     result = run(config | {"approaches": ["base-stock"], "policies": rules}, jobs=1)
     costs = result.policies.set_index("approach")["cost_rate"]
     assert costs["base-stock"] == pytest.approx(costs.drop("base-stock").min(), rel=1e-6)
+
+
+def test_an_optimum_that_a_stated_limit_holds_back_has_a_warning():
+    changes = {"parameters.lead_time": 8, "approaches": ["optimal", "single-component"]}
+    limited = run("cbm", overrides=changes, jobs=1).policies
+    assert row(limited, approach="single-component")["delta_pct"] < -10
+    assert "max_position=null" in row(limited, approach="optimal")["note"]
+
+    free = run("cbm", overrides=changes | {"parameters.max_position": None}, jobs=1).policies
+    assert row(free, approach="single-component")["delta_pct"] > 0
+    assert row(free, approach="optimal")["note"] == ""
