@@ -193,8 +193,16 @@ class FleetProblem(SimulationProblem[Policy]):
 
     @cached_method(MAX_CACHED_POLICIES)
     def _cost_bounds(self, policy: Policy) -> Bounds[float] | None:
-        """Return a policy's cost by formula with its bounds, or None if it has no formula."""
-        approximation = self.long_run.approximation(policy)
-        if approximation is None:
+        """Return a policy's cost by formula with its bounds, if those are safe to decide by.
+
+        The formula takes the demand to be unaffected by waits. If a lead time spans several
+        replacements, or the machines are in step, the true cost can lie far below its bounds.
+        """
+        long_run = self.long_run
+        approximation = long_run.approximation(policy)
+        if approximation is None or long_run.stays_in_step(policy):
+            return None
+        cycle_lengths = long_run.cycles.by_sample(policy.threshold).length
+        if long_run.fleet.lead_time.mean > long_run.fleet.samples.probabilities @ cycle_lengths:
             return None
         return Bounds(*(cost.item() for cost in self.objective.cost_bounds(approximation.rates)))

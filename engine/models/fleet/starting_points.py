@@ -11,10 +11,6 @@ from jsp.engine.models.fleet.promising_ages import JointRule
 from jsp.engine.models.fleet.space import PolicySpace
 from jsp.engine.models.fleet.system import Fleet, Policy, rounded_age
 
-# A search starts only from policies that cost at most 1.5 % more than its best start, so this
-# ratio of costs leaves room for the formulas' bounds to be wrong.
-OUTCLASSED = 1.03
-
 
 class Starts(NamedTuple):
     """Where a simulated search begins.
@@ -34,15 +30,11 @@ class Starts(NamedTuple):
 
 
 def from_scans(scans: Sequence[PolicyTable]) -> Starts:
-    """Return the best policy under each bound of the formulas, and the best of each scan.
-
-    A scan is left out if even its lower bounds are well above the upper bound of another.
-    """
+    """Return the best policy under each bound of the formulas, and the best of each scan."""
     table = PolicyTable.concatenate(scans)
     best = table.best_by_bound()
-    limit = OUTCLASSED * table.scores.pessimistic.min()
-    rivals = [scan.best() for scan in scans if scan.scores.optimistic.min() <= limit]
-    return Starts([best.central], are_from_formulas=True).extended([*best, *rivals])
+    starts = Starts([best.central], are_from_formulas=True)
+    return starts.extended([*best, *(scan.best() for scan in scans)])
 
 
 def from_poisson_demand(

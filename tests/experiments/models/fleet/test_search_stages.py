@@ -116,3 +116,20 @@ def test_the_interval_allows_for_failures_in_clusters_behind_a_reserve():
 def test_a_formula_with_an_enormous_error_gets_no_weight():
     prior = Averages(*np.full((len(Averages._fields), 1), 0.1))
     assert _credibility(prior, unfilled_failures=1.0, relative_error=np.float64(1e200)) == 1
+
+
+def test_a_formula_rules_nothing_out_if_the_lead_time_spans_many_lives():
+    stated = {
+        "machines": 3,
+        "lifetime": {"distribution": "weibull", "shape": 9.18, "scale": 57.5},
+        "lead_time": 1062.75,
+        "unit_cost": 204,
+        "holding_cost": 4.567,
+        "order_cost": 158,
+        "preventive_cost": 36.5,
+        "corrective_cost": 560,
+        "downtime_cost": 278,
+    }
+    rows = solved("fleet", stated, search={"frontier": False}).recommendations
+    # The audit's independent search finds 25.84. Screening by the formula ends at 32.4.
+    assert rows["cost_rate"].item() < 1.03 * 25.84
