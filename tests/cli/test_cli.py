@@ -39,6 +39,7 @@ def test_the_suffix_of_an_output_chooses_its_format(first_run):
     assert "\\begin{tabular}" in Path("out/t.tex").read_text()
 
 
+@pytest.mark.slow
 def test_list_gives_an_overview_and_then_the_details_of_a_name():
     overview = jsp("list").stdout
     assert len(overview.splitlines()) < 50

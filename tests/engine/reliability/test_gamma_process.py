@@ -64,6 +64,7 @@ def test_noisy_readings_get_the_maximum_of_the_criterion_with_dense_matrices():
     assert [fit.sd.value, fit.error_sd] == approx(minimum(criterion, [SD, SD]), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [0, 0.2])
 def test_simulated_truths_are_recovered_without_findings(error):
     samples = [simulated(seed, error=error) for seed in range(20)]

@@ -48,6 +48,7 @@ def test_the_json_schema_is_itself_valid():
     jsonschema.Draft202012Validator.check_schema(json_schema())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [{"lead_tme": 3}, {"lead_time": -3}, {"lifetime": {"a": 1}}])
 def test_the_json_schema_rejects_mistakes(change):
     with pytest.raises(jsonschema.ValidationError):

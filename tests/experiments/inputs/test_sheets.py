@@ -161,6 +161,7 @@ def test_a_table_with_too_many_cells(monkeypatch):
         read(CLEAN + "a,1,2\n" * 200)
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.data(), st.sampled_from(sorted(VARIANTS)))
 def test_any_damage_ends_in_a_table_or_a_message(data, variant):

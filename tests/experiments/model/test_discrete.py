@@ -172,6 +172,7 @@ def test_fleet_counts_the_failures_of_a_unit_that_waits_past_a_value():
     assert row["half_width"] < 0.011 * cost
 
 
+@pytest.mark.slow
 def test_hedging_point_has_the_cost_of_age_replacement_without_demand():
     parameters = {
         "demand_rate": 0,
@@ -195,6 +196,7 @@ def test_block_spares_draws_a_first_life_given_its_age():
     assert stats.binomtest(int((first_lives == 10).sum()), 400, 0.25).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_block_spares_counts_rare_failures_at_a_value():
     costs = {"holding_cost": 0, "order_cost": 0, "emergency_order_cost": 0, "preventive_cost": 0}
     lifetime = discrete([6, 50], [0.01, 0.99])

@@ -163,6 +163,7 @@ def test_two_versions_of_an_approach_each_get_their_own_neighbours(rules):
     assert {"helper", "tools", "inner"} & set(sys.modules) == set()
 
 
+@pytest.mark.slow
 def test_an_approach_is_loaded_from_its_source_and_not_from_old_bytecode():
     Path("job.yaml").write_text(json.dumps(ONE_POLICY))
     for age, quantity in (10, 6), (20, 7):

@@ -148,6 +148,7 @@ def test_any_threshold_policy_against_its_markov_chain(stated, data):
     assert given["simulated_cost_rate"] == approx(expected, abs=3 * given["simulated_half_width"])
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(systems(), st.sampled_from([0.1, 0.6]), st.data())
 def test_any_policy_on_noisy_readings_against_its_markov_chain(stated, error, data):
@@ -183,6 +184,7 @@ def test_exact_readings_make_both_heuristics_optimal():
     assert (errors[1:] < 2 * rows["half_width"][1:]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -53,6 +53,7 @@ def typed_in(part, row):
     return cost / horizon, 100 - 100 * count["unfilled"] / count["failures"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convention", ["at-min", "below-min"])
 def test_each_exported_row_keeps_its_promise(convention):
     cases = [{"name": name} | part for name, part in PARTS.items()]
