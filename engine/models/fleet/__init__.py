@@ -26,7 +26,8 @@ To add a feature, give a new field of `Fleet` a default that turns it off. `form
 formulas only for the fields that it lists, so a fleet with any other value is simulated. A new cost
 alone does not turn the formulas off. Then change these modules:
 
-- `system`: a cost goes into `Costs.split` and `_prices`, and a rate into `Rates` and `Fleet.rates`.
+- `system`: a cost goes into `Costs.split` and `_prices`, and a rate into `Rates` and
+  `renewal_reward_rates`.
 - `events`: the effect, with its `Inputs` and `COUNTERS`. `variates`: any new random stream.
 - `simulation`: `inputs_of` and `Totals`. `long_run`: a new rate, in `_simulate`.
 - `approximation`, `formulas.layout` and `formulas.one_machine`, only for a new field of `Averages`.

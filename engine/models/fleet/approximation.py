@@ -5,10 +5,14 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.models.fleet.system import Averages, Fleet, Rates
+from jsp.engine.models.fleet.system import Averages, Fleet, Rates, renewal_reward_rates
 from jsp.engine.reliability.age_replacement import RenewalCycle
+from jsp.engine.runtime.jit import kernel, tight_kernel
 
 Value = TypeVar("Value")
+RATE_COUNT = len(Rates._fields)
+
+_renewal_reward_rates = tight_kernel(renewal_reward_rates)
 
 
 class Bounds(NamedTuple, Generic[Value]):
@@ -45,22 +49,15 @@ class Approximation(NamedTuple):
         relative_error: Floats,
     ) -> "Approximation":
         """Derive the rates and their bounds. The `cycle` has a row for each sample."""
-        factor = 1 + relative_error
-        factors = np.array(
-            Bounds(central=np.ones_like(factor), pessimistic=factor, optimistic=1 / factor)
+        central, pessimistic, optimistic = _bounded_rates(
+            fleet.machines,
+            fleet.extra_downtime,
+            fleet.samples.probabilities,
+            np.hstack([cycle.length, cycle.failure, cycle.downtime]),
+            order_quantities,
+            averages,
+            relative_error,
         )
-        waiting, due = factors * averages.waiting, factors * averages.due
-        # The net stock is known, so each further machine that waits leaves a spare on the shelf.
-        further_waits = waiting + due - (averages.waiting + averages.due)
-        bounded = Averages(
-            stock=averages.stock + further_waits,
-            waiting=waiting,
-            due=due,
-            late_failures=factors * averages.late_failures,
-            unfilled=factors * averages.unfilled,
-        )
-        by_sample = np.array(fleet.rates(cycle, order_quantities, bounded))
-        central, pessimistic, optimistic = (fleet.samples.probabilities @ by_sample).swapaxes(0, 1)
         rates = Bounds(Rates(*central), Rates(*pessimistic), Rates(*optimistic))
         return cls(averages, relative_error, rates, Rates(*np.abs(pessimistic - central)))
 
@@ -81,3 +78,47 @@ class Approximation(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return not self.relative_error.any()
+
+
+@kernel
+def _bounded_rates(
+    machines: int,
+    extra_downtime: float,
+    probabilities: Floats,
+    cycles: Floats,
+    order_quantities: Ints,
+    averages: Averages,
+    relative_error: Floats,
+) -> Floats:
+    """Return the rates by bound, rate and policy, averaged over the samples of the lifetime.
+
+    A row of `cycles` has a sample's cycle length, failure probability and downtime.
+    """
+    result = np.zeros((3, RATE_COUNT, len(order_quantities)))
+    for sample, probability in enumerate(probabilities):
+        length, failure, downtime = cycles[sample, 0], cycles[sample, 1], cycles[sample, 2]
+        for policy, quantity in enumerate(order_quantities):
+            worst = 1 + relative_error[sample, policy]
+            for bound, factor in enumerate((1.0, worst, 1 / worst)):  # in the order of `Bounds`
+                scaled = _with_waits_scaled(averages, sample, policy, factor)
+                rates = _renewal_reward_rates(
+                    machines, extra_downtime, length, failure, downtime, quantity, scaled, 0.0
+                )
+                for index in range(RATE_COUNT):
+                    result[bound, index, policy] += probability * rates[index]
+    return result
+
+
+@tight_kernel
+def _with_waits_scaled(averages: Averages, sample: int, policy: int, factor: float) -> Averages:
+    """Return one policy's averages under one sample, if all waits are `factor` times as long."""
+    waiting, due = averages.waiting[sample, policy], averages.due[sample, policy]
+    # The net stock is known, so each further machine that waits leaves a spare on the shelf.
+    further_waits = factor * waiting + factor * due - (waiting + due)
+    return Averages(
+        stock=averages.stock[sample, policy] + further_waits,
+        waiting=factor * waiting,
+        due=factor * due,
+        late_failures=factor * averages.late_failures[sample, policy],
+        unfilled=factor * averages.unfilled[sample, policy],
+    )

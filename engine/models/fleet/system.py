@@ -96,14 +96,7 @@ class Fleet:
         averages: "Averages",
         emergency_orders: Floats | float = 0.0,
     ) -> "Rates":
-        """Derive a policy's rates from its averages, by the renewal-reward theorem.
-
-        Let W and U be the mean numbers of machines that are down or overdue for want of a spare,
-        E the mean number that are down because a late failure made a replacement longer, and C the
-        mean length of a cycle with spares at hand. Then the N machines make (N − W − U − E) / C
-        replacements per unit of time, and each such cycle ends in a failure with probability F(τ).
-        The late failures are added to that. These identities hold for any supply of spares. Every
-        spare that is not rushed comes in an order of Q.
+        """Derive a policy's rates from arrays of its averages, as `renewal_reward_rates` does.
 
         Args:
             cycle: The cycle at the policy's threshold τ.
@@ -111,20 +104,24 @@ class Fleet:
             averages: What a formula or a simulation gave.
             emergency_orders: Their number per unit of time.
         """
-        # A late failure turns a preventive replacement into a corrective one, which takes longer.
-        extra_time = self.corrective_downtime - self.preventive_downtime
-        extra_down = averages.late_failures * extra_time
-        in_their_cycle = self.machines - averages.waiting - averages.due - extra_down
-        replacements = in_their_cycle / cycle.length
-        return Rates(
-            replacements=replacements,
-            failures=replacements * cycle.failure + averages.late_failures,
-            orders=(replacements - emergency_orders) / order_quantity,
-            stock=averages.stock,
-            down=averages.waiting + replacements * cycle.downtime + extra_down,
-            unfilled=averages.unfilled,
-            emergency_orders=np.full(np.shape(replacements), emergency_orders),
+        rates = renewal_reward_rates(
+            self.machines,
+            self.extra_downtime,
+            cycle.length,
+            cycle.failure,
+            cycle.downtime,
+            order_quantity,
+            averages,
+            emergency_orders,
         )
+        return rates._replace(
+            emergency_orders=np.full(np.shape(rates.replacements), emergency_orders)
+        )
+
+    @property
+    def extra_downtime(self) -> float:
+        """The downtime of a corrective replacement beyond that of a preventive one."""
+        return self.corrective_downtime - self.preventive_downtime
 
     def machines_waiting(self, rates: "Rates") -> Floats:
         """Return the mean number of machines that are down, apart from their replacements."""
@@ -237,6 +234,51 @@ class Rates(NamedTuple):
     def averaged(self) -> "Rates":
         """Average each rate over its last axis."""
         return self.apply(lambda rates: rates.mean(axis=-1))
+
+
+def renewal_reward_rates(
+    machines: int,
+    extra_downtime: float,
+    length: Any,
+    failure: Any,
+    downtime: Any,
+    order_quantity: Any,
+    averages: Averages,
+    emergency_orders: Any,
+) -> Rates:
+    """Derive a policy's rates from its averages, by the renewal-reward theorem.
+
+    Let W and U be the mean numbers of machines that are down or overdue for want of a spare, E the
+    mean number that are down because a late failure made a replacement longer, and C the mean
+    length of a cycle with spares at hand. Then the N machines make (N − W − U − E) / C replacements
+    per unit of time, and each such cycle ends in a failure with probability F(τ). The late failures
+    are added to that. These identities hold for any supply of spares. Every spare that is not
+    rushed comes in an order of Q.
+
+    The arguments from `length` on may be numbers or arrays, so that a kernel can call this too.
+
+    Args:
+        machines: N.
+        extra_downtime: What a late failure adds to the downtime of a preventive replacement.
+        length: C.
+        failure: F(τ).
+        downtime: The part of C that the replacement takes.
+        order_quantity: Q.
+        averages: What a formula or a simulation gave.
+        emergency_orders: Their number per unit of time.
+    """
+    extra_down = averages.late_failures * extra_downtime
+    in_their_cycle = machines - averages.waiting - averages.due - extra_down
+    replacements = in_their_cycle / length
+    return Rates(
+        replacements=replacements,
+        failures=replacements * failure + averages.late_failures,
+        orders=(replacements - emergency_orders) / order_quantity,
+        stock=averages.stock,
+        down=averages.waiting + replacements * downtime + extra_down,
+        unfilled=averages.unfilled,
+        emergency_orders=emergency_orders,
+    )
 
 
 class Costs(NamedTuple):

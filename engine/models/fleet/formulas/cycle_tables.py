@@ -17,7 +17,7 @@ MIN_LOG_SURVIVAL = -30  # keeps the hazard finite beyond the end of a bounded li
 
 
 class CycleTables(NamedTuple):
-    """The arguments of `lead_time_demand.averages` that depend on a policy's two ages.
+    """The arguments of `lead_time_demand.demand_tables` that depend on a policy's two ages.
 
     Attributes:
         cycles: For each sample, the cycle's length, failure probability and hazards.

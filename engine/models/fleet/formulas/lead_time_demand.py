@@ -1,4 +1,4 @@
-"""The approximation for any lifetime and policy, from the fleet's demand in a lead time.
+"""The distribution of the fleet's demand in a lead time, for any lifetime.
 
 If stock-outs did not change the demand, each machine would be a stationary renewal process. Its
 cycle is min(X, τ) plus the mean time of a replacement, and has the mean m. With Sₖ the sum of k
@@ -6,42 +6,24 @@ cycles, its demand in a lead time L has
 
     P(demand ≥ k) = (E[(L − Sₖ₋₁)⁺] − E[(L − Sₖ)⁺]) / m
 
-(Cox 1962). A unit that has already reserved its spare counts one less. The fleet's demand D is the
-convolution over machines. The inventory position U is uniform on s + 1, ..., s + Q and independent
-of D, so the net stock is U − D, and J = (r − U + D)⁺ demands have met a shelf at its reserve r.
-
-Only some of those J are machines down. Each has failed with a probability φ, which includes the due
-units that fail while they wait. Failures are served first, so only those count that arose since
-the last delivery, and the reserve covers r of them. The cycle's distribution is put on a lattice
-that keeps its mean.
+(Cox 1962). The cycle's distribution is put on a lattice that keeps its mean. A unit that has
+already reserved its spare counts one less. The fleet's demand D is the convolution over machines.
 
 A failure does not see the demand that a random time sees, since its own machine has just ended a
 cycle. So D has three distributions, called views: at a random time, at a failure, and at any
-demand. J is called the backlog.
+demand.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from jsp.engine.arrays import Floats, Ints
-from jsp.engine.models.fleet.formulas.layout import (
-    DUE,
-    ERROR,
-    LATE_FAILURES,
-    RANDOM_LEAD_TIME,
-    STOCK,
-    UNFILLED,
-    VALUE_COUNT,
-    WAITING,
-)
+from jsp.engine.models.fleet.formulas.layout import RANDOM_LEAD_TIME
 from jsp.engine.runtime.jit import kernel, tight_kernel
 
 NEGLIGIBLE = 1e-16  # a probability
 MAX_DEMANDS = 200  # of one machine in a piece of a lead time
-MAX_TERMS = 300  # of a sum over the backlog
-NEGLIGIBLE_TAIL = 1e-5  # that sum ends when the probability left is this share of its value
 
 # The views of the demand: at a random time, by a failing unit, and by any unit that needs a spare.
 AT_RANDOM, AT_FAILURE, AT_DEMAND = range(3)
@@ -68,60 +50,33 @@ class Cycle(NamedTuple):
     later_hazard: float
 
 
-class Demand(NamedTuple):
-    """The fleet's demand D in a lead time.
+class DemandTables(NamedTuple):
+    """The fleet's demand for a constant and for any random lead time, under each sample.
+
+    It depends on a policy's two ages, and not on its s, Q and r.
 
     Attributes:
-        losses: Its `_loss_functions`.
-        lowest: The demand for which their first column stands.
+        losses: The `_loss_functions` of all demands. Their sizes differ, so they lie end to end.
+        starts: By lead time and sample, where a demand's part of `losses` starts.
+        stops: Where that part stops.
+        lowest: The demand for which its first column stands.
+        claims: By sample, the mean number of units that have reserved a spare ahead of their need.
         mean_lead: The mean lead time.
-        claims: The mean number of units that have reserved a spare ahead of their need.
     """
 
     losses: Floats
-    lowest: int
+    starts: Ints
+    stops: Ints
+    lowest: Ints
+    claims: Floats
     mean_lead: float
-    claims: float
-
-
-class StockRule(NamedTuple):
-    """The s, Q and r of a policy."""
-
-    reorder_point: int
-    order_quantity: int
-    reserve: int
-
-
-class Shortage(NamedTuple):
-    """What becomes of the J demands that have met a shelf at its reserve.
-
-    Attributes:
-        down: The mean number that are machines down.
-        failed: The mean number that have failed, including those that the reserve has served.
-        at_reserve: A weight for the shelf being at or below its reserve.
-        empty: A weight for the shelf being empty. Only `empty` / `at_reserve` is used, as the
-            probability that a shelf at or below its reserve is empty.
-    """
-
-    down: float
-    failed: float
-    at_reserve: float
-    empty: float
 
 
 @kernel
-def averages(
-    machines: int,
-    cycles: Floats,
-    means: Floats,
-    pieces: Ints,
-    leads: Floats,
-    weights: Floats,
-    points: Ints,
-    quantities: Ints,
-    reserves: Ints,
-) -> Floats:
-    """Return the `Averages` and their relative error, for a constant and for a random lead time.
+def demand_tables(
+    machines: int, cycles: Floats, means: Floats, pieces: Ints, leads: Floats, weights: Floats
+) -> DemandTables:
+    """Tabulate the fleet's demand in the mean lead time, and in a random one if it has nodes.
 
     Args:
         machines: N.
@@ -135,39 +90,45 @@ def averages(
             independent. That keeps the work small if a lead time lasts for many cycles.
         leads: The mean lead time, and then any quadrature nodes of its distribution, ascending.
         weights: The weights of `leads`.
-        points: The reorder point of each policy.
-        quantities: The order quantity of each policy.
-        reserves: The reserve of each policy.
-
-    Returns:
-        An array by lead time (constant, and random if it has nodes), value, sample and policy. The
-        error is only the part that depends on the length of the waits.
     """
-    is_random = len(leads) > 1
-    result = np.zeros((2 if is_random else 1, VALUE_COUNT, len(cycles), len(points)))
+    shape = 2 if len(leads) > 1 else 1, len(cycles)
+    starts, stops = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    lowest, claims = np.zeros(shape, np.int64), np.zeros(len(cycles))
+    parts, size = [], 0
     for sample in range(len(cycles)):
-        cycle = Cycle(
-            length=cycles[sample, LENGTH],
-            failure=cycles[sample, FAILURE],
-            hazard=cycles[sample, HAZARD],
-            later_hazard=cycles[sample, LATER_HAZARD],
-        )
+        cycle = cycle_of(cycles, sample)
         from_start = means[FROM_START, sample]
         from_reservation = means[FROM_RESERVATION, sample]
         time_to_reservation = from_reservation[0, 0]
-        claims = machines * (1 - time_to_reservation / cycle.length)
+        claims[sample] = machines * (1 - time_to_reservation / cycle.length)
 
-        for variant in range(len(result)):
+        for variant in range(len(starts)):
             nodes = range(len(leads) - 1, 0, -1) if variant == RANDOM_LEAD_TIME else range(1)
-            probabilities, lowest = _fleet_demand(
+            probabilities, lowest[variant, sample] = _fleet_demand(
                 machines, cycle, from_start, from_reservation, pieces[sample], leads, weights, nodes
             )
-            losses = _loss_functions(probabilities)
-            demand = Demand(losses=losses, lowest=lowest, mean_lead=leads[0], claims=claims)
-            for index in range(len(points)):
-                rule = StockRule(points[index], quantities[index], reserves[index])
-                _store_averages(result[variant, :, sample, index], machines, cycle, demand, rule)
-    return result
+            parts.append(_loss_functions(probabilities).ravel())
+            starts[variant, sample] = size
+            size += len(parts[-1])
+            stops[variant, sample] = size
+
+    losses, index = np.empty(size), 0
+    for part in parts:
+        for loss in part:
+            losses[index] = loss
+            index += 1
+    return DemandTables(losses, starts, stops, lowest, claims, leads[0])
+
+
+@tight_kernel
+def cycle_of(cycles: Floats, sample: int) -> Cycle:
+    """Return a row of the argument `cycles` by name."""
+    return Cycle(
+        length=cycles[sample, LENGTH],
+        failure=cycles[sample, FAILURE],
+        hazard=cycles[sample, HAZARD],
+        later_hazard=cycles[sample, LATER_HAZARD],
+    )
 
 
 @kernel
@@ -344,143 +305,3 @@ def _loss_functions(probabilities: Floats) -> Floats:
     for d in range(size - 1, -1, -1):
         losses[SECOND_ORDER, d] = losses[SECOND_ORDER, d + 1] + losses[AT_RANDOM, d]
     return losses
-
-
-@tight_kernel
-def _loss(losses: Floats, row: int, column: int) -> float:
-    """Return an entry of `_loss_functions`, for a column that may lie beyond either end."""
-    if column >= 0:
-        return float(losses[row, np.uint64(min(column, losses.shape[1] - 1))])
-    tabulated: float = losses[row, 0]
-    columns_below = -column
-    if row == SECOND_ORDER:
-        mean_loss_below: float = losses[AT_RANDOM, 0] + (columns_below + 1) / 2
-        return tabulated + columns_below * mean_loss_below
-    return tabulated + columns_below
-
-
-@tight_kernel
-def _mean_decrease(losses: Floats, row: int, start: int, quantity: int) -> float:
-    """Return the mean decrease of a loss function over Q columns from `start`.
-
-    That is an average over the uniform inventory position: of P(D > d) for a view, and of
-    E[(D − d)⁺] for the row SECOND_ORDER.
-    """
-    decrease = _loss(losses, row, start) - _loss(losses, row, start + quantity)
-    return max(decrease, 0.0) * (1 / quantity)  # so that a loop divides only once
-
-
-@tight_kernel
-def _store_averages(
-    values: Floats, machines: int, cycle: Cycle, demand: Demand, rule: StockRule
-) -> None:
-    """Put one policy's averages and their relative error in the slots of `values`."""
-    point, quantity = rule.reorder_point, rule.order_quantity
-    rate = machines / cycle.length
-    start = point - rule.reserve - demand.lowest
-    backlog = _mean_decrease(demand.losses, SECOND_ORDER, start + 1, quantity)  # E[J]
-    # The chances that a failure, and that any demand, meets a shelf at its reserve.
-    short_at_failure = _mean_decrease(demand.losses, AT_FAILURE, start, quantity)
-    short_at_demand = _mean_decrease(demand.losses, AT_DEMAND, start, quantity)
-    wait = backlog / (rate * short_at_demand) if short_at_demand else 0.0  # by Little's law
-
-    hazard = cycle.hazard + (cycle.later_hazard - cycle.hazard) * min(wait / demand.mean_lead, 1.0)
-    failed_share = _failed_share(cycle.failure, short_at_failure, short_at_demand, hazard * wait)
-    if failed_share < 1 or rule.reserve:
-        shortage = _shortage(demand, rule, rate, failed_share)
-    else:  # every demand of the backlog is a machine down
-        shortage = Shortage(down=backlog, failed=backlog, at_reserve=1.0, empty=1.0)
-    down = shortage.down
-    due = max(backlog - shortage.failed, 0.0)
-    late_failures = hazard * due
-
-    # A failure is unfilled if it meets a shelf at its reserve, and that shelf is also empty.
-    failures = cycle.failure * rate + late_failures
-    short_failures = cycle.failure * rate * short_at_failure + late_failures
-    unfilled = 0.0
-    if failures * shortage.at_reserve:
-        unfilled = shortage.empty * (short_failures / (failures * shortage.at_reserve))
-
-    # So far these are totals over a cycle with no waits, and waits make it longer.
-    slowing = 1 / (1 + (down + due) / machines)
-    mean_position = point + (quantity + 1) / 2
-    stock = mean_position + slowing * (demand.claims - rate * demand.mean_lead + down + due)
-    max_stock = point + quantity
-    if demand.claims or rule.reserve:
-        max_stock += machines
-    values[STOCK] = max(stock, 0.0) if max_stock > 0 else 0.0
-    values[WAITING] = slowing * down
-    values[DUE] = slowing * due
-    values[LATE_FAILURES] = slowing * late_failures
-    values[UNFILLED] = min(unfilled, 1.0)
-    values[ERROR] = 1.5 * wait / cycle.length  # a machine that waits makes no further demand
-
-
-@tight_kernel
-def _failed_share(
-    failure: float, short_at_failure: float, short_at_demand: float, hazard_of_wait: float
-) -> float:
-    """Return φ, the probability that a demand in the backlog is for a unit that has failed.
-
-    Args:
-        failure: F(τ).
-        short_at_failure: The chance that a failure meets a shelf at its reserve.
-        short_at_demand: The same chance for any demand.
-        hazard_of_wait: The cumulative hazard of a due unit over the mean wait.
-    """
-    failed_at_first = failure
-    if short_at_demand and failure < 1:
-        failed_at_first = min(failure * short_at_failure / short_at_demand, 1.0)
-    # The survival of a due unit, averaged over its wait.
-    still_running = -math.expm1(-hazard_of_wait) / hazard_of_wait if hazard_of_wait else 1.0
-    return 1 - (1 - failed_at_first) * still_running
-
-
-@tight_kernel
-def _shortage(demand: Demand, rule: StockRule, rate: float, failed_share: float) -> Shortage:
-    """Sum over the backlog J, in blocks of several values if it can be long.
-
-    Of the demands since the last delivery, B ~ Binomial(trials, φ) have failed. The reserve covers
-    r of them, so (B − r)⁺ machines are down. The number of trials grows with J, so the binomial
-    terms are updated one trial at a time.
-    """
-    losses = demand.losses
-    point, quantity, reserve = rule.reorder_point, rule.order_quantity, rule.reserve
-    start = point - reserve - demand.lowest
-    max_backlog = losses.shape[1] - start - 1
-    block = max_backlog // MAX_TERMS + 1
-
-    trials = 0
-    one_left = 1.0 if reserve == 1 else 0.0  # P(B = r − 1)
-    none_left = 1.0 if reserve == 0 else 0.0  # P(B ≥ r)
-    excess = 0.0  # E[(B − r)⁺]
-    down = failed = at_reserve = empty = 0.0
-    per_mean_demand = 1 / (rate * demand.mean_lead)
-    usual_since_delivery = (quantity + reserve) / max(1 - failed_share, 1e-9)
-    from_next_block = _mean_decrease(losses, AT_RANDOM, start, quantity)
-    for first in range(0, max_backlog, max(block, 1)):
-        backlog = first + (block - 1) / 2  # in the middle of the block
-        from_this_block = from_next_block
-        from_next_block = _mean_decrease(losses, AT_RANDOM, start + first + block, quantity)
-        probability = max(from_this_block - from_next_block, 0.0)
-
-        # A backlog means that demand in this lead time has come faster than on average.
-        lead_time_demand = point + 1 + demand.claims - reserve + backlog
-        surge = max(lead_time_demand * per_mean_demand, 1.0)
-        since_delivery = min(backlog, usual_since_delivery * surge)
-        while trials + 1 <= since_delivery and none_left < 1 - 1e-6:
-            trials += 1
-            excess += failed_share * none_left
-            none_left += failed_share * one_left
-            if trials >= reserve:
-                one_left *= (1 - failed_share) * trials / (trials - reserve + 1)
-            elif trials == reserve - 1:
-                one_left = failed_share**trials
-
-        down += probability * (excess + (since_delivery - trials) * failed_share * none_left)
-        failed += probability * failed_share * since_delivery
-        at_reserve += probability
-        empty += probability * none_left
-        if from_next_block < NEGLIGIBLE_TAIL * min(down, empty):
-            break
-    return Shortage(down, failed, at_reserve, empty)

@@ -8,7 +8,7 @@ import numpy as np
 from jsp.engine.arrays import Floats, Ints
 from jsp.engine.models.fleet.approximation import Approximation
 from jsp.engine.models.fleet.cycles import Cycles
-from jsp.engine.models.fleet.formulas import exponential, lead_time_demand, one_machine
+from jsp.engine.models.fleet.formulas import backlog, exponential, lead_time_demand, one_machine
 from jsp.engine.models.fleet.formulas.cycle_tables import CycleTables, tabulate
 from jsp.engine.models.fleet.formulas.layout import DUE, ERROR, VALUE_COUNT, WAITING
 from jsp.engine.models.fleet.formulas.quadrature import Quadrature
@@ -48,7 +48,7 @@ class Formulas:
 
     - `one_machine` is exact for one machine with s = −1 and no reserve.
     - `exponential` serves memoryless lives that run to failure, and is exact for some policies.
-    - `lead_time_demand` approximates all other cases.
+    - `backlog` approximates all other cases, from the `lead_time_demand`.
     """
 
     def __init__(self, fleet: Fleet, cycles: Cycles | None = None) -> None:
@@ -127,15 +127,9 @@ class Formulas:
         reserves: Ints,
     ) -> Floats:
         tables = self._tables(threshold, order_age)
-        variants = lead_time_demand.averages(
-            self.fleet.machines,
-            tables.cycles,
-            tables.limited_means,
-            tables.pieces,
-            *self._lead_times,
-            reorder_points,
-            order_quantities,
-            reserves,
+        demands = self._demand_tables(threshold, order_age)
+        variants = backlog.averages(
+            self.fleet.machines, tables.cycles, demands, reorder_points, order_quantities, reserves
         )
         error_from_reserve = np.where(reserves > 0, 1.0, 0.0)
         variants[:, ERROR] += tables.relative_error + error_from_reserve
@@ -168,6 +162,17 @@ class Formulas:
     @cached_method(32)
     def _tables(self, threshold: float, order_age: float) -> CycleTables:
         return tabulate(self.fleet, self._lead_times.nodes, self.cycles, threshold, order_age)
+
+    @cached_method(8)  # few, since those of a large fleet are large
+    def _demand_tables(self, threshold: float, order_age: float) -> lead_time_demand.DemandTables:
+        tables = self._tables(threshold, order_age)
+        return lead_time_demand.demand_tables(
+            self.fleet.machines,
+            tables.cycles,
+            tables.limited_means,
+            tables.pieces,
+            *self._lead_times,
+        )
 
     @cached_property
     def _fine_lead_times(self) -> Quadrature:
