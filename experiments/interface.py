@@ -173,7 +173,7 @@ def make_forecast(
     period = Horizon.of(horizon, as_of, run.units)
     stock = read_state(data, source, recommendations.machines_of)
     parts, unmatched = recommendations.parts(stock, period.as_of)
-    result = Forecast(parts, period, last_buy, by_month)
+    result = Forecast(parts, period, last_buy, by_month, recommendations.budget)
     return result, stock.description, [*stock.warnings, *unmatched]
 
 

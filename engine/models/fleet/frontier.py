@@ -123,10 +123,14 @@ def _efficient_rows(table: PolicyTable, max_stock: float) -> list[int]:
     is_candidate = (stocks < max_stock * (1 - 1e-9)) & (scores.pessimistic < INFEASIBLE)
     rows = efficient(stocks, np.where(is_candidate, costs, np.inf)).tolist()
 
-    kept, least_cost = rows[:1], costs.min()
-    for row in rows[1:]:
-        has_more_stock = stocks[row] - stocks[kept[-1]] > max_stock / STEPS
+    kept, least_cost, step = rows[:1], costs.min(), max_stock / STEPS
+    next_stocks = [*stocks[rows[2:]], max_stock]
+    for row, next_stock in zip(rows[1:], next_stocks, strict=False):
+        has_more_stock = stocks[row] - stocks[kept[-1]] > step
+        # The last policy before a gap in the stock is the best for a wide range of budgets.
+        precedes_gap = next_stock - stocks[row] > step
         gain, possible_further_gain = costs[kept[-1]] - costs[row], costs[row] - least_cost
-        if has_more_stock or gain > max(possible_further_gain, MIN_GAIN * least_cost):
+        is_worthwhile = gain > MIN_GAIN * least_cost
+        if has_more_stock or (is_worthwhile and (precedes_gap or gain > possible_further_gain)):
             kept.append(row)
     return list(kept)

@@ -243,7 +243,10 @@ def _uncertainty(run: Run) -> str:
     if run.instance.parameters.lifetime.draws.startswith("exponential"):
         return f"{sentences}. An exponential fit cannot tell whether preventive replacement pays."
     chance = _chance(ranges["prevention_pays_pct"])
-    return f"{sentences}. The chance that preventive replacement pays at all is {chance} %."
+    sentences += f". The chance that preventive replacement pays at all is {chance} %"
+    if math.isinf(rows["threshold"].iloc[0]) and ranges["prevention_pays_pct"] > 0:
+        sentences += ", at the best age for the true lifetime, which is not known"
+    return f"{sentences}."
 
 
 def _chance(percent: float) -> str:

@@ -16,6 +16,7 @@ from jsp.engine.optimisation.knapsack import efficient
 from jsp.engine.optimisation.pattern_search import TIE_TOLERANCE
 from jsp.experiments.model import Recorder, Streams
 from jsp.experiments.models.fleet.evaluation import APPROXIMATE, EXACT, Evaluator, Row
+from jsp.experiments.models.fleet.row_warnings import Kind
 from jsp.experiments.models.fleet.schema import FAMILIES
 
 UNITS_PER_DRAW = 8000
@@ -40,6 +41,8 @@ def record_frontier(
         return
     best, widest_family = rows[recommended], families[-1]
     alternatives = [rows[name].values for name in families]
+    given = [rows[policy.name] for policy in evaluator.instance.policies if policy.name in rows]
+    alternatives += [row.values for row in given if _may_be_allocated(row, best)]
     if parameters.unit_cost and parameters.holding_cost and best.values["mean_stock"]:
         allowed = cast(tuple[Family, ...], FAMILIES[: FAMILIES.index(widest_family) + 1])
         stock_in_sets = best.values["mean_stock"] / parameters.units_per_job
@@ -56,6 +59,12 @@ def record_frontier(
     columns = {name: np.array([option[name] for option in options]) for name in FRONTIER_COLUMNS}
     kept = efficient(columns["stock_value"], columns["cost_rate"])
     record.rows("frontier", number, widest_family, {name: columns[name][kept] for name in columns})
+
+
+def _may_be_allocated(row: Row, best: Row) -> bool:
+    """Whether a policy of the user's meets the constraints, and is as simple as the `best`."""
+    is_feasible = row.meets_targets and not row.has_warning(Kind.ORDER_TOO_SMALL)
+    return is_feasible and (row.policy.is_min_max or not best.policy.is_min_max)
 
 
 def _evaluate_table(

@@ -135,7 +135,7 @@ def _with_plain_alternative(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
 def _with_joint_alternative(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
     """Add what the policy of `joint` would save, and that policy in words where it saves."""
     joint = _rows_of_approach(run, "joint", like=rows)
-    is_comparable = (rows["approach"] != "joint") & joint["cost_rate"].notna()
+    is_comparable = joint["cost_rate"].notna()
     saves = is_comparable & ~_is_plain(joint) & (joint["cost_rate"] < rows["cost_rate"])
     saving = (rows["cost_rate"] - joint["cost_rate"]).where(saves, 0)
     words = pd.Series(_in_words(run.units, joint[saves]), index=joint.index[saves], dtype=object)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from jsp.experiments.common.machine import usable_cores
-from jsp.experiments.common.wording import amount, count, listing
+from jsp.experiments.common.wording import amount, count, listing, spaced
 from jsp.experiments.model import Table
 from jsp.experiments.models.fleet.forecast.horizon import Horizon
 from jsp.experiments.models.fleet.forecast.outlook import (
@@ -42,11 +42,18 @@ class Forecast:
         horizon: How far.
         is_last_buy: Whether today's orders are the last.
         by_month: Whether the months are wanted. Otherwise the horizon is a single period.
+        budget: The stock budget whose allocation gave the parts' policies, if there is one.
     """
 
     def __init__(
-        self, parts: list[PlannedPart], horizon: Horizon, is_last_buy: bool, by_month: bool
+        self,
+        parts: list[PlannedPart],
+        horizon: Horizon,
+        is_last_buy: bool,
+        by_month: bool,
+        budget: float | None = None,
     ) -> None:
+        self._budget = budget
         self._parts, self._horizon, self._is_last_buy = parts, horizon, is_last_buy
         self._units = horizon.units
         self._times = horizon.month_ends() if by_month else np.array([horizon.length])
@@ -121,7 +128,7 @@ class Forecast:
         """Return each distinct `note` with its parts, for a table that has no row for them."""
         noted = self._rows[self._rows["note"] != ""]
         return [
-            f"{names.iloc[0] if len(names) == 1 else count(len(names), 'part')}: {note}."
+            f"{listing(names, MAX_NAMED_PARTS)}: {note}."
             for note, names in noted.groupby("note", sort=False)["case"]
         ]
 
@@ -230,7 +237,11 @@ class Forecast:
         self, title: str, frame: pd.DataFrame, key: str, notes: list[str], hidden: list[str]
     ) -> Table:
         currency = self._units.currency or "money"
-        headings = {name: f"{name.replace('_', ' ')} ({currency})" for name in MONEY_COLUMNS}
+        headings = {name: spaced(name) for name in frame.columns}
+        headings |= {name: f"{spaced(name)} ({currency})" for name in MONEY_COLUMNS}
+        if self._budget is not None:
+            budget = self._units.money(self._budget)
+            notes = [*notes, f"The policies are those of a stock budget of {budget}."]
         counts = dict.fromkeys(["failures", "replacements"], 2)
         percentages = dict.fromkeys(["fill_rate_pct", "plain_fill_rate_pct", "lasts_pct"], 1)
         return Table(

@@ -60,8 +60,9 @@ class Recommendations:
         for key in run.conditions.keys() - {*run.selectors, BUDGET}:
             remedy = suggest(key, [*run.outline.labels, BUDGET, "instance", "approach"])
             raise InputError(f"--where cannot narrow a forecast by '{key}'; {remedy}")
-        if BUDGET in run.conditions:
-            self._rows = _with_allocated_policies(run, self._rows)
+        self.budget = stated_budget(run) if BUDGET in run.conditions else None
+        if self.budget is not None:
+            self._rows = _with_allocated_policies(run, self._rows, self.budget)
         self._names = part_names(run, self._rows)
         self._is_nameless = not run.outline.labels and len(self._rows) == 1
         if self._is_nameless:
@@ -143,9 +144,9 @@ class Recommendations:
             yield f"the run has no policy for {_named(unknown)} of {file}{hint}."
 
 
-def _with_allocated_policies(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the parts' rows with the policies that fit the run's condition on the budget."""
-    allocated = Budgets(run).within(stated_budget(run)).filter(["instance", *Policy._fields])
+def _with_allocated_policies(run: Run, rows: pd.DataFrame, budget: float) -> pd.DataFrame:
+    """Return the parts' rows with the policies that fit a budget."""
+    allocated = Budgets(run).within(budget).filter(["instance", *Policy._fields])
     others = rows.drop(columns=list(Policy._fields), errors="ignore")
     return others.merge(allocated, on="instance")
 

@@ -273,6 +273,8 @@ def test_a_budget_gives_the_policies_of_its_allocation():
     maximum = lean.table("allocation")["max"].item()
     assert maximum < plan.table("recommendations")["max"].item()
     assert row_of(lean, {"on_hand": 0, "ages": 0})["order_now"] == maximum
+    notes = forecast(lean, pd.DataFrame({"on hand": [0]})).attrs["notes"]
+    assert "The policies are those of a stock budget of 30,000." in notes
     with pytest.raises(InputError, match="did you mean 'budget'"):
         row_of(plan.where(bugdet=0), {"on_hand": 0})
 

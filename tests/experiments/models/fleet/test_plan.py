@@ -17,9 +17,9 @@ from jsp.experiments.config.sources import read_plan
 from jsp.experiments.reproduction.report import report
 from jsp.experiments.views.tables.catalogue import build_table
 from jsp.experiments.views.tables.formats import render
-from tests.fleet_cases import parameters
+from tests.fleet_cases import evaluated, fleet_of, parameters
 from tests.reference.fleet import one_for_one
-from tests.support import advice_of, exponential, row, solved
+from tests.support import advice_of, exponential, row, solved, weibull
 
 # Machines, mean life, lead time and unit cost.
 PARTS = {"seal": (12, 400, 56, 1500), "motor": (3, 900, 120, 9000), "belt": (20, 150, 14, 200)}
@@ -108,6 +108,34 @@ def test_a_part_that_wears_out_has_policies_down_to_no_stock():
     rows = solved("fleet", parameters("gearboxes")).frame("frontier")
     assert rows["stock_value"].iloc[0] == 0
     assert len(rows) > 5 and rows["cost_rate"].is_monotonic_decreasing
+
+
+# Two spares are best. With one, an early age lowers the mean stock a little, and costs far more.
+SLOW_MOVER = fleet_of(
+    8,
+    weibull(1.3, 5600),
+    70,
+    unit=4200,
+    preventive=300,
+    corrective=900,
+    downtime=2500,
+    holding=2.3,
+    order=80,
+)
+
+
+def test_a_budget_for_one_spare_does_not_replace_early_only_to_hold_less():
+    one_spare = evaluated(SLOW_MOVER, (math.inf, math.inf, 0, 1))
+    plan = solved("fleet", SLOW_MOVER).where(budget=4200).table("allocation")
+    assert plan["cost_rate"].item() <= 1.02 * one_spare["cost_rate"]
+
+
+def test_a_budget_that_fits_todays_policy_gives_nothing_worse():
+    today = {"name": "current", "threshold": 9000, "min": 0, "max": 1}
+    result = solved("fleet", SLOW_MOVER, policies=[today])
+    current = row(result.policies, approach="current")
+    plan = result.where(budget=current["stock_value"] + 0.01).table("allocation")
+    assert plan["cost_rate"].item() <= current["cost_rate"]
 
 
 def test_the_export_has_units_in_its_headings_and_numbers_as_numbers(plant):
