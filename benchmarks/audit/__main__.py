@@ -5,33 +5,17 @@ import json
 import logging
 import sys
 import time
-import zlib
 from concurrent.futures import ProcessPoolExecutor
-from importlib import import_module
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.audit.instances import MODELS, config_of, module_of
 from benchmarks.audit.scoring import misses, scored_rows, summary
 from benchmarks.measuring import empty_folder
 from jsp.experiments import InputError, run
-from jsp.experiments.registry import PACKAGES
 
 FULL = 100
-
-
-def module_of(model):
-    return import_module(f"benchmarks.audit.{model.replace('-', '_')}")
-
-
-def config_of(model, seed):
-    generator = np.random.default_rng([zlib.crc32(model.encode()), seed])
-    module = module_of(model)
-    config = {"model": getattr(module, "MODEL", model), "parameters": module.draw(generator)}
-    if hasattr(module, "approaches"):
-        config["approaches"] = module.approaches(generator, config["parameters"])
-    return config
 
 
 def audit(model, seed):
@@ -56,9 +40,7 @@ def audit(model, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "models", nargs="*", default=[*PACKAGES, "realistic-parts", "beyond-thesis"]
-    )
+    parser.add_argument("models", nargs="*", default=MODELS)
     parser.add_argument("--instances", type=int, default=FULL, help="for each model")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--jobs", type=int)
