@@ -30,13 +30,13 @@ def main_job(pythons):
 
 
 def parts_lists(pythons):
-    """The ratio is that of the total times of two turns each."""
+    """The ratio is that of the total times of four turns each."""
     lists = {"that wear out": wearing_parts, "with fitted lifetimes": fitted_parts}
     for what, write in lists.items():
         times = {python: [] for python in pythons}
         with empty_folder() as folder:
             path = write(folder)
-            for python in *pythons, *reversed(pythons):
+            for python in 2 * [*pythons, *reversed(pythons)]:
                 times[python].append(command(folder, "run", path, "--fresh", python=python)[0])
         old, new = (statistics.mean(times[python]) for python in pythons)
         report(f"jsp run of 300 parts {what}", new, "s")
