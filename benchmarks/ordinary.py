@@ -1,30 +1,24 @@
 """The time that the audit's random instances take to solve: `python -m benchmarks.ordinary`."""
 
-import logging
 import statistics
-import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from threadpoolctl import threadpool_limits
-
-from benchmarks.audit.instances import MODELS, config_of
+from benchmarks.audit.instances import MODELS, timed_run
 from benchmarks.measuring import empty_folder, report
-from jsp.experiments import InputError, run
+from jsp.experiments import InputError
 
 SEEDS = range(70_000, 70_100)
 
 
 def solving_seconds(model, seed):
     """The processor time of one instance, or None if jsp refuses it."""
-    logging.getLogger("jsp").setLevel(logging.CRITICAL)
-    with empty_folder() as folder, threadpool_limits(1):
-        start = time.process_time()
+    with empty_folder() as folder:
         try:
-            result = run(config_of(model, seed), out=folder / "run", seed=seed, jobs=1)
+            result, seconds = timed_run(model, seed, folder)
         except InputError:
             return None
-        return None if result.failures else time.process_time() - start
+        return None if result.failures else seconds
 
 
 def main():

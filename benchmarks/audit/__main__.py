@@ -2,33 +2,29 @@
 
 import argparse
 import json
-import logging
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.audit.instances import MODELS, config_of, module_of
+from benchmarks.audit.instances import MODELS, module_of, timed_run
 from benchmarks.audit.scoring import misses, scored_rows, summary
 from benchmarks.measuring import empty_folder
-from jsp.experiments import InputError, run
+from jsp.experiments import InputError
 
 FULL = 100
 
 
 def audit(model, seed):
     """The records of one instance. One that jsp refuses has its reason instead."""
-    logging.getLogger("jsp").setLevel(logging.CRITICAL)
     about = {"model": model, "seed": seed}
     with empty_folder() as folder, threadpool_limits(1):
-        start = time.process_time()
         try:
-            result = run(config_of(model, seed), out=folder / "run", seed=seed, jobs=1)
+            result, seconds = timed_run(model, seed, folder)
         except InputError as error:
             return [about | {"refusal": str(error)}]
-        about["seconds"] = time.process_time() - start
+        about["seconds"] = seconds
         for failure in result.failures:
             if failure["traceback"]:
                 raise RuntimeError(f"{model} {seed}: {failure['traceback']}")
